@@ -1,0 +1,71 @@
+"""Iterated local search whose every part is a plugin.
+
+The public API is `__all__` here, in `ilsrun.kit` and in `ilsrun.testing`.
+"""
+
+from typing import TYPE_CHECKING
+
+from ilsrun.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from ilsrun.api import check, describe, freeze, read, read_solution, report, write
+    from ilsrun.config import Config, load_config
+    from ilsrun.errors import IlsrunError, InputError, Interrupted, PluginError
+    from ilsrun.hooks import Register, hookimpl
+    from ilsrun.log import enable_logging
+    from ilsrun.registry import Registry
+    from ilsrun.result import Result, read_result
+    from ilsrun.roles import Verdict
+    from ilsrun.run import Run
+    from ilsrun.solver import bound, solve
+
+__all__ = [
+    "Config",
+    "IlsrunError",
+    "InputError",
+    "Interrupted",
+    "PluginError",
+    "Register",
+    "Registry",
+    "Result",
+    "Run",
+    "Verdict",
+    "bound",
+    "check",
+    "describe",
+    "enable_logging",
+    "freeze",
+    "hookimpl",
+    "load_config",
+    "read",
+    "read_result",
+    "read_solution",
+    "report",
+    "solve",
+    "write",
+]
+
+if not TYPE_CHECKING:
+    __getattr__ = lazy_exports(
+        __name__,
+        {
+            "ilsrun.api": [
+                "check",
+                "describe",
+                "freeze",
+                "read",
+                "read_solution",
+                "report",
+                "write",
+            ],
+            "ilsrun.config": ["Config", "load_config"],
+            "ilsrun.errors": ["IlsrunError", "InputError", "Interrupted", "PluginError"],
+            "ilsrun.hooks": ["Register", "hookimpl"],
+            "ilsrun.log": ["enable_logging"],
+            "ilsrun.registry": ["Registry"],
+            "ilsrun.result": ["Result", "read_result"],
+            "ilsrun.roles": ["Verdict"],
+            "ilsrun.run": ["Run"],
+            "ilsrun.solver": ["bound", "solve"],
+        },
+    )

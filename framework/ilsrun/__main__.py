@@ -1,0 +1,3 @@
+from ilsrun.cli.main import main
+
+main()

@@ -1,0 +1,148 @@
+"""Reading, checking, writing and drawing, through whichever plugin knows the problem."""
+
+import json
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ilsrun.errors import InputError, located
+from ilsrun.files import read_bytes, read_json, write_atomically
+from ilsrun.registry import Entry, PluginSource, Registry
+from ilsrun.result import Result
+from ilsrun.roles import Verdict
+from ilsrun.seats import call_part
+
+PathName: TypeAlias = str | PathLike[str]
+RESULT_SUFFIX = ".json"
+
+
+def read(*files: PathName, plugins: PluginSource = ()) -> Any:
+    """The instance in one file, or in the several files that make it up."""
+    if not files:
+        raise InputError("give the file or files of one instance")
+    registry = Registry.of(plugins)
+    paths = [Path(file) for file in files]
+    for path in paths:
+        if not read_bytes(path, 1):
+            raise InputError("the file is empty", path)
+    readers = registry.serving(None, "reader")
+    with located(", ".join(map(str, paths))):
+        willing = [entry for entry in readers if call_part(entry, entry.cls().recognises, paths)]
+        if len(willing) > 1:
+            claimants = " and ".join(entry.label for entry in willing)
+            raise InputError(f"several readers claim this input: {claimants}")
+        if not willing:
+            names = ", ".join(entry.name for entry in readers)
+            subject = "not the files of one instance" if len(paths) > 1 else "not an instance"
+            raise registry.missing(f"{subject} in any known format ({names})")
+        return call_part(willing[0], willing[0].cls().read_instance, paths)
+
+
+def ask_problem(registry: Registry, method: str, instance: Any, *arguments: Any) -> Any:
+    """Call one of the problem's methods; None if it is an optional one that the problem lacks."""
+    entry = registry.problem_of(instance)
+    bound_method = getattr(entry.cls(), method, None)
+    return call_part(entry, bound_method, instance, *arguments) if bound_method else None
+
+
+def check(instance: Any, solution: Any, *, plugins: PluginSource = ()) -> Verdict:
+    """The cost of a solution, and every violation in words."""
+    return Verdict(*ask_problem(Registry.of(plugins), "check", instance, solution))
+
+
+def describe(instance: Any, solution: Any = None, *, plugins: PluginSource = ()) -> dict[str, str]:
+    """Labelled facts for people: of the instance, or of the solution if one is given."""
+    registry = Registry.of(plugins)
+    if solution is None:
+        return ask_problem(registry, "describe", instance) or {}
+    return ask_problem(registry, "summarise", instance, solution) or {}
+
+
+def freeze(instance: Any, solution: Any, moment: str, *, plugins: PluginSource = ()) -> Any:
+    """The instance in which all that `solution` does before `moment` is settled."""
+    frozen = ask_problem(Registry.of(plugins), "freeze", instance, solution, moment)
+    if frozen is None:
+        raise InputError("this problem has no notion of freezing part of a solution")
+    return frozen
+
+
+def part_for_suffix(registry: Registry, instance: Any, role: str, path: Path) -> Entry:
+    """The format or reporter that serves a file, by its extension."""
+    entries = registry.serving(registry.problem_of(instance).name, role)
+    by_suffix = {suffix: entry for entry in entries for suffix in entry.cls.suffixes}  # type: ignore[attr-defined]
+    if path.suffix.lower() in by_suffix:
+        return by_suffix[path.suffix.lower()]
+    known = sorted([*by_suffix, *([RESULT_SUFFIX] if role == "format" else [])])
+    with located(path):
+        if not known:
+            raise registry.missing(f"no {role} is installed for this problem")
+        raise registry.missing(f"the extension must be one of {', '.join(known)}")
+
+
+def read_solution(instance: Any, file: PathName, *, plugins: PluginSource = ()) -> Any:
+    """The solution in a file, feasible or not. The extension decides the format."""
+    registry, path = Registry.of(plugins), Path(file)
+    with located(path):
+        if path.suffix.lower() != RESULT_SUFFIX:
+            entry = part_for_suffix(registry, instance, "format", path)
+            return call_part(entry, entry.cls().read_solution, instance, path)
+        data = read_json(path)
+        if isinstance(data, dict) and "format" in data:
+            result = Result.from_dict(data)
+            if result.problem != registry.problem_of(instance).name:
+                raise InputError(f"this is a result for another problem, {result.problem}")
+            if result.solution_data is None:
+                raise InputError(f"this result ({result.status}) holds no solution")
+            data = result.solution_data
+        return ask_problem(registry, "decode", instance, data)
+
+
+def writer_for(registry: Registry, instance: Any, path: Path) -> Callable[[Result], None]:
+    """A function that writes a result to `path`. Fails now on an unknown extension."""
+    if path.suffix.lower() == RESULT_SUFFIX:
+        return lambda result: write_atomically(path, json.dumps(result.to_dict(), indent=1) + "\n")
+    entry = part_for_suffix(registry, instance, "format", path)
+    dump = entry.cls().dump_solution
+
+    def write_solution(result: Result) -> None:
+        solution = _solution_of(result, instance, registry)
+        write_atomically(path, call_part(entry, dump, instance, solution))
+
+    return write_solution
+
+
+def write(instance: Any, result: Result, file: PathName, *, plugins: PluginSource = ()) -> None:
+    """Write a whole result (.json), or its solution in the format that the extension names."""
+    writer_for(Registry.of(plugins), instance, Path(file))(result)
+
+
+def reporter_for(registry: Registry, instance: Any, path: Path) -> Callable[[Any], None]:
+    """A function that draws a solution or result to `path`. Fails now on a missing extra."""
+    entry = part_for_suffix(registry, instance, "reporter", path)
+    reporter = entry.cls()
+    if hasattr(reporter, "prepare"):
+        call_part(entry, reporter.prepare)
+
+    def draw(subject: Any) -> None:
+        result = subject if isinstance(subject, Result) else None
+        solution = _solution_of(result, instance, registry) if result else subject
+        suffix = path.suffix.lower()
+        write_atomically(
+            path, call_part(entry, reporter.render, instance, solution, suffix, result)
+        )
+
+    return draw
+
+
+def report(instance: Any, subject: Any, file: PathName, *, plugins: PluginSource = ()) -> None:
+    """Draw a solution, or a Result with its convergence. The extension decides the format."""
+    reporter_for(Registry.of(plugins), instance, Path(file))(subject)
+
+
+def _solution_of(result: Result, instance: Any, registry: Registry) -> Any:
+    if result.solution is not None:
+        return result.solution
+    if result.solution_data is None:
+        raise InputError(f"this result ({result.status}) holds no solution")
+    return ask_problem(registry, "decode", instance, result.solution_data)

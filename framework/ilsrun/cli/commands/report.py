@@ -1,0 +1,46 @@
+"""`ilsrun report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import ilsrun
+from ilsrun.cli import options
+from ilsrun.cli.console import print_line
+
+
+def command(
+    files: options.Files,
+    solution: options.SolutionFile,
+    output: Annotated[
+        Path, typer.Option(metavar="PAGE.html|.png|.svg|.pdf", help="The file to draw into.")
+    ],
+    plugin: options.PluginFiles = None,
+) -> None:
+    """Draw a solution, feasible or not, as a page or a picture."""
+    import math
+
+    import attrs
+
+    from ilsrun.files import check_writable
+
+    registry = ilsrun.Registry(plugin or ())
+    instance = ilsrun.read(*files, plugins=registry)
+    subject = ilsrun.read_solution(instance, solution, plugins=registry)
+    options.refuse_overwriting([output], [*files, solution])
+    check_writable(output)
+    if result := _result_in(solution):
+        # The run's bound and trace say nothing of another instance or an edited solution.
+        verdict = ilsrun.check(instance, subject, plugins=registry)
+        if verdict.feasible and math.isclose(verdict.cost, result.objective or 0.0):
+            subject = attrs.evolve(result, solution=subject)
+    ilsrun.report(instance, subject, output, plugins=registry)
+    print_line(f"The report is in {output}", stderr=True)
+
+
+def _result_in(path: Path) -> "ilsrun.Result | None":
+    try:
+        return ilsrun.read_result(path)
+    except ilsrun.InputError:
+        return None

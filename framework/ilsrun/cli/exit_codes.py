@@ -1,0 +1,10 @@
+"""The exit codes of every command."""
+
+OK = 0
+FAILURE = 1
+BAD_INPUT = 2
+INFEASIBLE = 3
+NOT_FOUND = 4
+INTERRUPTED = 130
+
+BY_STATUS = {"optimal": OK, "feasible": OK, "infeasible": INFEASIBLE, "unknown": NOT_FOUND}

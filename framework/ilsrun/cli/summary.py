@@ -1,0 +1,45 @@
+"""A result, for people."""
+
+from collections.abc import Mapping
+
+from ilsrun.cli.console import format_cost, format_gap, print_facts, print_line, print_table
+from ilsrun.result import Result
+
+
+def print_result(result: Result, facts: Mapping[str, str]) -> None:
+    """The headline figures, the problem's own `facts`, and a row for each part."""
+    headline: dict[str, str] = {"status": result.status}
+    if result.objective is not None:
+        headline["objective"] = format_cost(result.objective)
+    if result.bound is not None:
+        headline["bound"] = format_cost(result.bound)
+    if result.gap is not None:
+        headline["gap"] = format_gap(result.gap)
+    best_at = "" if result.time_to_best is None else f", best at {result.time_to_best:.2f} s"
+    headline["time"] = f"{result.seconds:.2f} s{best_at} (ended by {result.stopped_by})"
+    headline["iterations"] = f"{result.iterations} (seed {result.seed}, workers {result.workers})"
+    print_facts(headline)
+    if result.reasons:
+        print_line("\nNo solution exists:")
+        for reason in result.reasons:
+            print_line(f"- {reason}")
+    elif result.objective is None and result.stopped_by == "time limit":
+        print_line("\nNo solution was found, though one may exist. Try a longer --time-limit.")
+    if facts:
+        print_line()
+        print_facts(facts)
+    print_line()
+    print_table(
+        ["part", "role", "calls", "improvements", "cost gained", "time"],
+        [
+            [
+                part.name,
+                part.role,
+                str(part.calls),
+                str(part.improvements),
+                "-" if part.role in ("bound", "constructor") else format_cost(part.gain),
+                f"{part.seconds:.2f} s",
+            ]
+            for part in result.parts
+        ],
+    )

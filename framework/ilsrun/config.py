@@ -1,0 +1,228 @@
+"""Configurations: presets, files and overrides, merged and validated."""
+
+import math
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import attrs
+import tomli_w
+from attrs.validators import and_, ge, lt, optional
+
+from ilsrun.errors import InputError, located, unknown_name
+from ilsrun.files import check_version, read_toml
+from ilsrun.registry import PluginSource, Registry
+from ilsrun.schema import structure, unstructure
+
+VERSION = 1
+DEFAULT_PRESET = "default"
+
+Table: TypeAlias = dict[str, Any]
+# A table, and where it came from.
+Layer: TypeAlias = tuple[Table, str]
+
+
+def _plays(role: str, default: Any = ()) -> Any:
+    return attrs.field(default=default, metadata={"role": role})
+
+
+@attrs.frozen
+class Search:
+    """Which part plays which role."""
+
+    bounds: tuple[str, ...] = _plays("bound")
+    constructors: tuple[str, ...] = _plays("constructor")
+    operators: tuple[str, ...] = _plays("operator")
+    descent: str = _plays("descent", "vnd")
+    perturbation: tuple[str, ...] = _plays("perturbation")
+    repair: tuple[str, ...] = _plays("repair")
+    selection: str = _plays("selection", "uniform")
+    strength: str = _plays("strength", "intervals")
+    acceptance: str = _plays("acceptance", "better")
+    restart: str | None = _plays("restart", None)
+    observers: tuple[str, ...] = _plays("observer")
+
+    def cast(self) -> list[tuple[str, str, str]]:
+        """The key, role and name of each part, in order."""
+        values = [(field, getattr(self, field.name) or ()) for field in attrs.fields(Search)]
+        return [
+            (field.name, field.metadata["role"], name)
+            for field, value in values
+            for name in ([value] if isinstance(value, str) else value)
+        ]
+
+
+@attrs.frozen
+class Stop:
+    """When a run ends, besides on a proof. The first limit reached counts."""
+
+    seconds: float | None = attrs.field(
+        default=None, validator=optional(and_(ge(0.0), lt(math.inf)))
+    )
+    iterations: int | None = attrs.field(default=None, validator=optional(ge(0)))
+    stall_iterations: int | None = attrs.field(default=None, validator=optional(ge(1)))
+    gap: float = attrs.field(default=0.0, validator=[ge(0), lt(1)])
+
+
+@attrs.frozen
+class Config:
+    """A validated configuration. Make one with `load_config`."""
+
+    problem: str
+    version: int = VERSION
+    search: Search = Search()
+    stop: Stop = Stop()
+    plugin: dict[str, dict[str, Any]] = attrs.Factory(dict)
+
+    def enabled(self, part: str) -> bool:
+        return bool(self.plugin.get(part, {}).get("enabled", True))
+
+    def parameters(self, part: str) -> Table:
+        return {key: value for key, value in self.plugin.get(part, {}).items() if key != "enabled"}
+
+    def to_dict(self) -> Table:
+        """Plain data that `load_config` takes back."""
+        return unstructure(self)
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps(_none_as_false(self.to_dict()))
+
+
+ConfigSource: TypeAlias = Config | Mapping[str, Any] | str | PathLike[str]
+
+
+def load_config(
+    source: ConfigSource = DEFAULT_PRESET,
+    *,
+    problem: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    disable: Iterable[str] = (),
+    plugins: PluginSource = (),
+) -> Config:
+    """Resolve a preset's name, a TOML file or a table into a full configuration.
+
+    `overrides` maps dotted keys, such as "stop.seconds", to values. Without `problem`, the
+    configuration's own `problem` key decides, or else the preset that it extends.
+    """
+    registry = Registry.of(plugins)
+    layers, problem = _layers(source, problem, registry, Path(), [])
+    layers += [(_nested(overrides or {}), "--set")]
+    disabled = [disable] if isinstance(disable, str) else disable
+    layers += [({"plugin": {name: {"enabled": False} for name in disabled}}, "--disable")]
+    merged: Table = {"problem": problem}
+    for table, origin in layers:
+        merged = _merge(merged, table)
+        # Validating after each layer lets the error name the file at fault.
+        with located(origin):
+            config = _validate(merged, problem, registry)
+    _check_cast(config)
+    return config
+
+
+def _is_file_name(source: str) -> bool:
+    return source.lower().endswith(".toml") or Path(source).name != source
+
+
+def _layers(
+    source: ConfigSource, problem: str | None, registry: Registry, folder: Path, seen: list[Path]
+) -> tuple[list[Layer], str]:
+    """The tables that make up a source, its ancestors first, and their problem."""
+    if isinstance(source, Config):
+        return [(source.to_dict(), "configuration")], problem or source.problem
+    if isinstance(source, Mapping):
+        table, origin, is_preset = dict(source), "configuration", False
+    else:
+        is_preset = isinstance(source, str) and not _is_file_name(source)
+        if is_preset:
+            problem = problem or _problem_of_preset(str(source), registry)
+            path = registry.preset(str(source), problem)
+        else:
+            path = folder / source
+        table, origin, folder = read_toml(path), str(path), path.parent
+        if path.resolve() in seen:
+            raise InputError("this file extends itself, directly or not", path, "extends")
+        seen = [*seen, path.resolve()]
+
+    with located(origin, "extends"):
+        check_version(table.get("version", VERSION), VERSION)
+        problem = problem or structure(table.get("problem"), str | None, "problem")  # type: ignore[arg-type]
+        search = table.get("search")
+        stands_alone = is_preset or (isinstance(search, Mapping) and "constructors" in search)
+        parent = table.pop("extends", None if stands_alone else DEFAULT_PRESET)
+        if parent is None:
+            return [(table, origin)], problem or _problem_of_preset(DEFAULT_PRESET, registry)
+        ancestors, problem = _layers(structure(parent, str), problem, registry, folder, seen)
+    return [*ancestors, (table, origin)], problem
+
+
+def _problem_of_preset(name: str, registry: Registry) -> str:
+    if problems := registry.problems_with_preset(name):
+        return problems[0]
+    raise registry.missing(unknown_name("preset", name, registry.preset_names()))
+
+
+def _nested(overrides: Mapping[str, Any]) -> Table:
+    table: Table = {}
+    for key, value in overrides.items():
+        for step in reversed(key.split(".")):
+            value = {step: value}
+        table = _merge(table, value)
+    return table
+
+
+def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> Table:
+    merged = dict(base)
+    for key, value in over.items():
+        both_tables = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = _merge(base[key], value) if both_tables else value
+    return merged
+
+
+def _validate(table: Table, problem: str, registry: Registry) -> Config:
+    """Check every name and parameter, and spell out the parameters left at their defaults."""
+    config = structure(table, Config)
+    with located(place="problem"):
+        registry.find(config.problem, None, "problem")
+        if config.problem != problem:
+            raise InputError(f"this is a configuration for {config.problem}, not for {problem}")
+    for key, role, name in config.search.cast():
+        with located(place=f"search.{key}"):
+            registry.find(name, problem, role)
+    resolved = {}
+    for name in [*(name for _, _, name in config.search.cast()), *config.plugin]:
+        place = f"plugin.{name}"
+        with located(place=place):
+            entry = registry.find(name, problem)
+        keys = ["enabled", *(field.alias for field in attrs.fields(entry.cls) if field.init)]
+        for key in config.plugin.get(name, {}):
+            if key not in keys:
+                raise InputError(unknown_name("key", key, keys), place=place)
+        parameters = unstructure(structure(config.parameters(name), entry.cls, place))
+        switch = config.plugin.get(name, {}).get("enabled", True)
+        if not structure(switch, bool, f"{place}.enabled"):
+            parameters["enabled"] = False
+        if parameters:
+            resolved[name] = parameters
+    return attrs.evolve(config, plugin=resolved)
+
+
+def _check_cast(config: Config) -> None:
+    cast = config.search.cast()
+    filled = {role for _, role, name in cast if config.enabled(name)}
+    if "constructor" not in filled:
+        raise InputError("at least one constructor must be enabled", place="search.constructors")
+    if "perturbation" in filled and "repair" not in filled:
+        raise InputError("a perturbation needs an enabled repair solver", place="search.repair")
+    for role in ("descent", "selection", "strength", "acceptance"):
+        if role not in filled:
+            raise InputError(
+                "the search cannot do without this part; choose another instead of disabling it",
+                place=f"search.{role}",
+            )
+
+
+def _none_as_false(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _none_as_false(item) for key, item in value.items()}
+    return False if value is None else value

@@ -1,0 +1,30 @@
+"""The hooks that a plugin implements. They only register; the search calls plain objects."""
+
+from collections.abc import Callable
+
+import pluggy
+
+PROJECT = "ilsrun"
+
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+Register = Callable[..., None]
+
+
+@hookspec
+def register_parts(register: Register) -> None:
+    """Call `register(SomePart, AnotherPart, ...)` with attrs classes."""
+
+
+@hookspec
+def register_presets(register: Register) -> None:
+    """Call `register(problem_name, folder)`: each NAME.toml in the folder is a preset."""
+
+
+@hookspec
+def register_commands(register: Register) -> None:
+    """Call `register(name, function)` to add `ilsrun NAME`. Options are declared as in Typer.
+
+    This hook runs for `ilsrun --help` too, so import heavy packages inside the function.
+    """

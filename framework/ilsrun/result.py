@@ -1,0 +1,96 @@
+"""The outcome of a run, and its JSON form."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+import attrs
+
+from ilsrun.errors import InputError, located
+from ilsrun.files import check_version, read_json
+from ilsrun.schema import structure, unstructure
+
+FORMAT = "ilsrun-result"
+VERSION = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """The distance between cost and bound, as a share of the larger in size."""
+    if objective is None or bound is None:
+        return None
+    return 0.0 if bound >= objective else (objective - bound) / max(abs(objective), abs(bound))
+
+
+@attrs.define
+class PartStatistics:
+    """What one part did in one role, summed over the workers."""
+
+    name: str
+    role: str
+    calls: int = 0
+    improvements: int = 0
+    gain: float = 0.0
+    seconds: float = 0.0
+    counters: dict[str, int] = attrs.Factory(dict)
+
+
+@attrs.frozen
+class TracePoint:
+    """The best cost and bound at a moment when one of them changed."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+
+@attrs.frozen(kw_only=True)
+class Result:
+    """What a run found. `optimal` and `infeasible` are proved; a value not known is None."""
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    seconds: float
+    time_to_best: float | None
+    iterations: int
+    seed: int
+    workers: int
+    problem: str
+    stopped_by: str
+    reasons: tuple[str, ...] = ()
+    parts: tuple[PartStatistics, ...] = attrs.field(default=(), repr=False)
+    trace: tuple[TracePoint, ...] = attrs.field(default=(), repr=False)
+    config: dict[str, Any] = attrs.field(factory=dict, repr=False)
+    versions: dict[str, str] = attrs.field(factory=dict, repr=False)
+    # The problem's own object. A result loaded from a file has only `solution_data`.
+    solution: Any = attrs.field(default=None, repr=False, eq=False)
+    solution_data: Any = attrs.field(default=None, repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as data for JSON."""
+        data = unstructure(attrs.evolve(self, solution=None))
+        data["solution"] = data.pop("solution_data")
+        headline = {key: data[key] for key in ("status", "objective", "bound")}
+        return {"format": FORMAT, "version": VERSION, **headline, "gap": self.gap, **data}
+
+    @classmethod
+    def from_dict(cls, data: object) -> "Result":
+        """The reverse of `to_dict`."""
+        if not isinstance(data, dict) or data.get("format") != FORMAT:
+            raise InputError(f'not a result of ilsrun: it lacks "format": "{FORMAT}"')
+        check_version(data.get("version"), VERSION)
+        derived = ("format", "version", "gap", "solution")
+        fields = {key: value for key, value in data.items() if key not in derived}
+        return structure({**fields, "solution_data": data.get("solution")}, cls)
+
+
+def read_result(path: str | PathLike[str]) -> Result:
+    """Load a result that was written as JSON."""
+    with located(path):
+        return Result.from_dict(read_json(Path(path)))

@@ -1,0 +1,184 @@
+"""The roles that a part can play. A part plays each role whose method it has.
+
+A part is an attrs class with a class attribute `name`, and `problem` unless it suits any
+problem. Its fields are its TOML parameters. Each worker of each run builds its own, so a part
+may keep state in fields with `init=False`. Two methods are optional on any search part:
+
+- `declines(instance) -> str | None` gives a reason to sit this instance out.
+- `prepare() -> None` runs before the clock starts: compile here, or report a missing solver.
+"""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
+
+if TYPE_CHECKING:
+    from ilsrun.result import Result
+    from ilsrun.run import Run
+
+
+class Verdict(NamedTuple):
+    """What a problem says of a solution. Costs are minimised."""
+
+    cost: float
+    violations: Sequence[str] = ()
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+
+class Problem(Protocol):
+    """Says what a solution is worth. Solutions are mutable objects of the problem's choosing.
+
+    Optional methods:
+
+    - `describe(instance) -> dict[str, str]`: what was understood, for people.
+    - `features(instance) -> dict[str, float]`: sizes by which experiments group instances.
+    - `summarise(instance, solution) -> dict[str, str]`: figures beside the cost, for people.
+    - `round_bound(instance, bound) -> float`: the least possible cost from `bound` up.
+    - `salvage(instance, solution) -> None`: remove from an infeasible solution what makes it
+      so, for a repair solver to complete.
+    - `freeze(instance, solution, moment) -> instance`: the instance in which all that the
+      solution does before `moment` (the user's text) is settled.
+    """
+
+    name: ClassVar[str]
+    instance_type: ClassVar[type]
+
+    def check(self, instance: Any, solution: Any, /) -> Verdict:
+        """Cost and violations, from scratch. Called on every changed solution."""
+
+    def copy(self, solution: Any, /) -> Any:
+        """A solution that shares nothing mutable with this one."""
+
+    def encode(self, instance: Any, solution: Any, /) -> Any:
+        """The solution as data for JSON."""
+
+    def decode(self, instance: Any, data: Any, /) -> Any:
+        """The reverse of `encode`. Raises InputError on malformed data."""
+
+
+class Constructor(Protocol):
+    def construct(self, run: "Run", /) -> Any | None:
+        """A new feasible solution, or None to pass on to the next constructor."""
+
+
+class Operator(Protocol):
+    def improve(self, solution: Any, run: "Run", /) -> float:
+        """Improve a feasible solution in place. Return the change in cost: negative, or 0."""
+
+
+class Perturbation(Protocol):
+    def perturb(self, solution: Any, strength: float, run: "Run", /) -> None:
+        """Remove about the share `strength` (0 to 1) of the solution, in place."""
+
+
+class Repair(Protocol):
+    def repair(self, solution: Any, run: "Run", /) -> bool:
+        """Complete a partial solution in place. Return whether it is now feasible."""
+
+
+class Acceptance(Protocol):
+    def accept(self, candidate_cost: float, current_cost: float, run: "Run", /) -> bool:
+        """Whether the search moves on from the candidate."""
+
+
+class Bound(Protocol):
+    def bound(self, run: "Run", /) -> float | None:
+        """A cost that no feasible solution is below, or None."""
+
+
+class Descent(Protocol):
+    def descend(self, operators: Sequence[Callable[[], bool]], run: "Run", /) -> None:
+        """Decide which operator runs when. Calling one says whether it improved."""
+
+
+class Strength(Protocol):
+    def next_strength(self, improved: bool, run: "Run", /) -> float:
+        """The next perturbation's strength, given whether the last iteration found a new best."""
+
+
+class Selection(Protocol):
+    def choose(self, options: int, run: "Run", /) -> int:
+        """Pick one of the `options` pairs of a perturbation and a repair solver."""
+
+    def learn(self, option: int, gain: float, seconds: float, /) -> None:
+        """Take note of the cost that the iteration gained (0 or more) and the time it took."""
+
+
+class Restart(Protocol):
+    def should_restart(self, run: "Run", /) -> bool:
+        """Whether to leave the current solution for a newly constructed one."""
+
+
+class Observer(Protocol):
+    """Watches a run. Any one of these methods will do."""
+
+    def on_best(self, run: "Run", /) -> None:
+        """There is a new best solution."""
+
+    def on_iteration(self, run: "Run", /) -> None:
+        """An iteration has ended."""
+
+    def on_tick(self, run: "Run", /) -> None:
+        """Called about ten times a second, from the thread that called `solve`."""
+
+    def on_end(self, result: "Result", /) -> None:
+        """The run is over, for whatever reason."""
+
+
+class Reader(Protocol):
+    def recognises(self, paths: Sequence[Path], /) -> bool:
+        """Whether the files look like this format, judged quickly."""
+
+    def read_instance(self, paths: Sequence[Path], /) -> Any:
+        """The instance in the files. Raises InputError."""
+
+
+class SolutionFormat(Protocol):
+    suffixes: ClassVar[tuple[str, ...]]
+
+    def dump_solution(self, instance: Any, solution: Any, /) -> str | bytes:
+        """The content of a file that holds the solution."""
+
+    def read_solution(self, instance: Any, path: Path, /) -> Any:
+        """The solution in the file, feasible or not. Raises InputError."""
+
+
+class Reporter(Protocol):
+    suffixes: ClassVar[tuple[str, ...]]
+
+    def render(
+        self, instance: Any, solution: Any, suffix: str, result: "Result | None", /
+    ) -> str | bytes:
+        """A page or picture of the solution, and of the run if there was one."""
+
+
+# The methods by which a class is known to play each role.
+ROLE_METHODS = {
+    "problem": ("check",),
+    "constructor": ("construct",),
+    "operator": ("improve",),
+    "perturbation": ("perturb",),
+    "repair": ("repair",),
+    "acceptance": ("accept",),
+    "bound": ("bound",),
+    "descent": ("descend",),
+    "strength": ("next_strength",),
+    "selection": ("choose",),
+    "restart": ("should_restart",),
+    "observer": ("on_best", "on_iteration", "on_tick", "on_end"),
+    "reader": ("read_instance",),
+    "format": ("dump_solution",),
+    "reporter": ("render",),
+}
+
+
+def roles_of(part: type) -> tuple[str, ...]:
+    """The roles that a class plays."""
+    return tuple(
+        role
+        for role, methods in ROLE_METHODS.items()
+        if any(callable(getattr(part, method, None)) for method in methods)
+    )
