@@ -1,0 +1,27 @@
+"""Parallel machine scheduling with time-of-use prices and variable power consumption.
+
+The public API is `__all__` here and in `ilsrun_pmstvp.moves`.
+"""
+
+from typing import TYPE_CHECKING
+
+from ilsrun.kit import lazy_exports
+
+if TYPE_CHECKING:
+    from ilsrun_pmstvp.formats.json_instance import write_instance
+    from ilsrun_pmstvp.model.calendar import Calendar
+    from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+    from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
+
+__all__ = ["TOLERANCE", "UNPLACED", "Calendar", "Instance", "Schedule", "write_instance"]
+
+if not TYPE_CHECKING:
+    __getattr__ = lazy_exports(
+        __name__,
+        {
+            "ilsrun_pmstvp.formats.json_instance": ["write_instance"],
+            "ilsrun_pmstvp.model.calendar": ["Calendar"],
+            "ilsrun_pmstvp.model.instance": ["TOLERANCE", "Instance"],
+            "ilsrun_pmstvp.model.schedule": ["UNPLACED", "Schedule"],
+        },
+    )

@@ -1,0 +1,17 @@
+"""Compiled code. Importing numba is slow, so each module here loads on first use."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ilsrun_pmstvp.kernels import insertion, local_search, state
+
+__all__ = ["insertion", "local_search", "state"]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name not in __all__:
+            raise AttributeError(name)
+        return import_module(f"{__name__}.{name}")

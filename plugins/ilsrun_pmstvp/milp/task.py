@@ -1,0 +1,42 @@
+"""What the solver process is asked, and what it answers."""
+
+from typing import Literal
+
+import attrs
+
+from ilsrun_pmstvp.model.arrays import Flags
+from ilsrun_pmstvp.model.schedule import Schedule
+
+SolverName = Literal["cbc", "gurobi", "highs"]
+FormulationName = Literal["class", "paper"]
+
+
+@attrs.frozen(kw_only=True)
+class Task:
+    """Place the jobs that `partial` lacks. The others keep their start and their class."""
+
+    partial: Schedule
+    solver: SolverName
+    formulation: FormulationName
+    seconds: float
+    seed: int
+    # A complete schedule that agrees with `partial`, to start from.
+    warm_start: Schedule | None = None
+    # Only schedules that cost at most this are of interest.
+    cutoff: float | None = None
+    # [job, class, start]: the only places to consider.
+    places: Flags | None = None
+    # Minimise the total excess over the cap instead of the cost.
+    soft_cap: bool = False
+    first_feasible: bool = False
+    max_nodes: int | None = None
+
+
+@attrs.frozen
+class Answer:
+    """`bound` holds for the task as it was set: infinite if the task proved to have no answer."""
+
+    schedule: Schedule | None = None
+    bound: float | None = None
+    # Whether the search was complete, so that `schedule` is the best there is.
+    proved: bool = False

@@ -1,0 +1,96 @@
+"""The MILP on the whole instance, or on whatever a perturbation has removed."""
+
+import math
+from typing import ClassVar
+
+import attrs
+from attrs.validators import ge, gt
+
+from ilsrun import Run
+from ilsrun_pmstvp.milp.base import MilpPart
+from ilsrun_pmstvp.milp.task import Answer
+from ilsrun_pmstvp.model.cost import cost_of
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.schedule import Schedule
+
+
+@attrs.define(kw_only=True)
+class Milp(MilpPart):
+    """Solve the MILP: for a first schedule, to optimality, or to put removed jobs back.
+
+    As a constructor it stops at the first feasible schedule, or proves that there is none. As an
+    operator it solves the whole model from the current schedule and reports its bound; the first
+    call gets `seconds`, and each later one `growth` times more, so that an interrupt finds a
+    recent schedule. As a repair solver it gets `repair_seconds`.
+
+    `solver` is "cbc", "highs" or "gurobi". `formulation` is "class" (compact) or "paper"
+    (equations 1 to 9). A model of more than `max_entries` coefficients is not built.
+    """
+
+    name: ClassVar[str] = "milp"
+
+    seconds: float = attrs.field(default=20.0, validator=gt(0))
+    growth: float = attrs.field(default=8.0, validator=ge(1))
+    repair_seconds: float = attrs.field(default=2.0, validator=gt(0))
+    _next_seconds: float = attrs.field(default=0.0, init=False)
+
+    def _takes_whole(self, run: Run) -> bool:
+        """A second worker would only repeat the first one's search."""
+        if run.worker > 0:
+            return False
+        if reason := self.too_large(run.instance, Schedule.empty(run.instance)):
+            run.log(f"the whole instance is declined: {reason}")
+        return reason is None
+
+    def construct(self, run: Run) -> Schedule | None:
+        if not self._takes_whole(run):
+            return None
+        answer = self.complete(Schedule.empty(run.instance), math.inf, run, first_feasible=True)
+        if answer.bound == math.inf:
+            run.prove_infeasible(
+                "the MILP solver ruled out every schedule: the jobs do not all fit their "
+                "windows, the machines and the cap at once"
+            )
+        else:
+            report_bound(answer, run)
+        return answer.schedule
+
+    def improve(self, schedule: Schedule, run: Run) -> float:
+        if self._next_seconds == math.inf or not self._takes_whole(run):
+            self._next_seconds = math.inf
+            return 0.0
+        seconds = self._next_seconds or self.seconds
+        self._next_seconds = min(seconds * self.growth, 1e8)
+        answer = self.complete(Schedule.empty(run.instance), seconds, run, warm_start=schedule)
+        report_bound(answer, run)
+        return adopt_if_cheaper(run.instance, schedule, answer.schedule)
+
+    def repair(self, schedule: Schedule, run: Run) -> bool:
+        answer = self.complete(schedule, self.repair_seconds, run)
+        if answer.schedule is not None:
+            schedule.assign(answer.schedule)
+        return answer.schedule is not None
+
+
+def report_bound(answer: Answer, run: Run) -> None:
+    """Pass on the schedule and the bound of an answer for the whole instance."""
+    if answer.schedule is not None:
+        run.offer(answer.schedule)
+    if answer.proved and answer.schedule is not None:
+        # The validator's cost is exact where the solver's is within its tolerances.
+        cost = cost_of(run.instance, answer.schedule)
+        if cost <= run.best_cost + 1e-9 * abs(cost):
+            run.offer_bound(cost)
+    elif answer.bound is not None and answer.bound < run.best_cost:
+        run.offer_bound(answer.bound - 1e-8 * abs(answer.bound))
+
+
+def adopt_if_cheaper(instance: Instance, schedule: Schedule, other: Schedule | None) -> float:
+    """Make `schedule` the other one if that is cheaper. Returns the change in cost."""
+    if other is None:
+        return 0.0
+    delta = cost_of(instance, other) - cost_of(instance, schedule)
+    if delta >= -1e-9 * instance.typical_price * instance.typical_draw:
+        return 0.0
+    schedule.assign(other)
+    return delta

@@ -1,0 +1,1 @@
+"""Instances, schedules, their cost and their validation, in plain numpy."""

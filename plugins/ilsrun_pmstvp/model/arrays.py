@@ -1,0 +1,86 @@
+"""Array types, the limits on an instance's size, and checked conversion of users' numbers."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ilsrun import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+MAX_JOBS = 50_000
+MAX_MACHINES = 2_000
+MAX_SLOTS = 110_000
+# For machines x slots, and for machines x the summed length of all jobs.
+MAX_CELLS = 50_000_000
+# Keeps every sum and product of the kernels finite, in single precision too.
+MAX_MAGNITUDE = 1e12
+
+
+def check_size(*, jobs: int = 1, machines: int = 1, slots: int = 1, steps: int = 1) -> None:
+    """Refuse an instance past the limits. Call it before allocating anything of that size."""
+    for noun, count, limit in [
+        ("jobs", jobs, MAX_JOBS),
+        ("machines", machines, MAX_MACHINES),
+        ("slots", slots, MAX_SLOTS),
+        ("machine slots", machines * slots, MAX_CELLS),
+        ("job steps over all machines", machines * steps, MAX_CELLS),
+    ]:
+        if count < 1:
+            raise InputError(f"there must be at least one of the {noun}, not {count}")
+        if count > limit:
+            raise InputError(f"{count:,} {noun} are more than the limit of {limit:,}")
+
+
+def _holds_truth_values(values: Any) -> bool:
+    if not isinstance(values, list | tuple):
+        return isinstance(values, bool)
+    kinds = set(map(type, values))
+    return bool in kinds or (list in kinds and any(map(_holds_truth_values, values)))
+
+
+def as_numbers(values: Any, place: str, *, signed: bool = False, unlimited: bool = False) -> Floats:
+    """A fresh array of finite numbers: none negative unless `signed`, +inf only if `unlimited`."""
+    try:
+        array = np.array(values)
+    except ValueError:
+        raise InputError("the lists differ in length", place=place) from None
+    if array.dtype.kind not in "iuf" or _holds_truth_values(values):
+        raise InputError(f"expected only numbers, each within {MAX_MAGNITUDE:g}", place=place)
+    array = array.astype(np.float64, copy=False)
+    lowest = -MAX_MAGNITUDE if signed else 0.0
+    good = (array >= lowest) & ((array <= MAX_MAGNITUDE) | (unlimited & (array == np.inf)))
+    if not good.all():
+        index = tuple(np.argwhere(~good)[0])
+        raise InputError(
+            f"expected a number from {lowest:g} to {MAX_MAGNITUDE:g}, got {array[index]:g}",
+            place=place + "".join(f"[{step}]" for step in index),
+        )
+    return array
+
+
+def one_each(
+    values: Any, count: int, place: str, *, signed: bool = False, unlimited: bool = False
+) -> Floats:
+    """`count` numbers, from as many or from a single one."""
+    array = as_numbers(values, place, signed=signed, unlimited=unlimited)
+    if array.ndim == 0:
+        return np.full(count, float(array))
+    if array.shape != (count,):
+        found = array.size if array.ndim == 1 else "nested lists"
+        raise InputError(f"expected {count} numbers, got {found}", place=place)
+    return array
+
+
+def whole_numbers(values: Any, count: int, place: str) -> Ints:
+    """`count` whole numbers, none negative, from as many or from a single one."""
+    array = one_each(values, count, place)
+    if (fractional := np.flatnonzero(array % 1)).size:
+        index = fractional[0]
+        raise InputError(
+            f"expected a whole number, got {array[index]:g}", place=f"{place}[{index}]"
+        )
+    return array.astype(np.int64)

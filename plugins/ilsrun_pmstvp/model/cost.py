@@ -1,0 +1,50 @@
+"""The load and the cost of a schedule, from scratch."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsrun_pmstvp.model.arrays import Floats, Ints
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.schedule import Schedule
+
+
+class Cells(NamedTuple):
+    """One entry for each slot, inside the horizon, in which a placed job runs."""
+
+    job: Ints
+    machine: Ints
+    slot: Ints
+    draw: Floats
+
+
+def cells_of(instance: Instance, schedule: Schedule) -> Cells:
+    job = np.repeat(np.arange(instance.n_jobs), instance.durations)
+    step = np.arange(len(job))
+    machine = schedule.machine[job]
+    slot = step + (schedule.start - instance.offsets[:-1])[job]
+    real = (
+        (machine >= 0) & (machine < instance.n_machines) & (slot >= 0) & (slot < instance.n_slots)
+    )
+    if not real.all():
+        job, step, machine, slot = job[real], step[real], machine[real], slot[real]
+    return Cells(job, machine, slot, instance.profiles[instance.machine_class[machine], step])
+
+
+def load_of(instance: Instance, schedule: Schedule) -> Floats:
+    """What the jobs take in each slot, without the base load."""
+    return load_of_cells(instance, cells_of(instance, schedule))
+
+
+def load_of_cells(instance: Instance, cells: Cells) -> Floats:
+    return np.bincount(cells.slot, cells.draw, instance.n_slots).astype(np.float64)
+
+
+def slot_costs(instance: Instance, load: Floats) -> Floats:
+    """What each slot costs under this load of jobs. Negative where it earns."""
+    net = load + instance.base_load - instance.solar
+    return np.where(net > 0, instance.buy, instance.sell) * net
+
+
+def cost_of(instance: Instance, schedule: Schedule) -> float:
+    return float(slot_costs(instance, load_of(instance, schedule)).sum())

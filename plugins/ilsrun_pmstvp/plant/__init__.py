@@ -1,0 +1,1 @@
+"""A planner's own files, in clock times and physical units."""

@@ -1,0 +1,26 @@
+"""Registers the scheduling problem, its formats, its parts and its presets."""
+
+from pathlib import Path
+
+from ilsrun import Register, hookimpl
+
+
+@hookimpl
+def register_parts(register: Register) -> None:
+    from ilsrun_pmstvp.formats import json_instance, published
+    from ilsrun_pmstvp.milp.search import MilpRepair, MilpSearch
+    from ilsrun_pmstvp.milp.whole import Milp
+    from ilsrun_pmstvp.problem import Pmstvp
+    from ilsrun_pmstvp.search import insertion, local_search, perturbations
+
+    register(Pmstvp)
+    register(Milp, MilpSearch, MilpRepair)
+    register(published.PublishedReader, published.PublishedSchedule, json_instance.JsonReader)
+    register(insertion.Insertion, insertion.FirstFit, insertion.BestFit, insertion.Regret)
+    register(local_search.Swap, local_search.Relocate)
+    register(perturbations.EmptyMachines, perturbations.EmptyWindow, perturbations.RelieveSlots)
+
+
+@hookimpl
+def register_presets(register: Register) -> None:
+    register("pmstvp", Path(__file__).parent / "presets")

@@ -1,0 +1,1 @@
+"""Parts that prove things: bounds, optimality and infeasibility."""

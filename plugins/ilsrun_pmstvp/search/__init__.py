@@ -1,0 +1,1 @@
+"""Constructors, operators, perturbations and repair solvers that run on the kernels."""
