@@ -28,6 +28,9 @@ def new_model(solver: SolverName) -> mip.Model:
     # The default of 1e-4 would make OPTIMAL no proof.
     model.max_mip_gap = 0.0
     model.max_mip_gap_abs = ABSOLUTE_GAP
+    # CBC's preprocessing can hand back a solution that breaks the model, and saves no time here.
+    model.preprocess = 0
+    model.clique = 0
     return model
 
 
@@ -56,6 +59,9 @@ def solve_task(instance: Instance, task: Task) -> Answer:
     if variables is None:
         return Answer(bound=math.inf, proved=True)
     model.seed = task.seed
+    if task.partial.placed().size:
+        # In a short search, nodes find better schedules than cuts do.
+        model.cuts = 0
     if task.cutoff is not None:
         model.cutoff = task.cutoff / cost_unit
     if task.warm_start is not None and (start := formulation.encode(task.warm_start)) is not None:

@@ -56,7 +56,7 @@ class MilpPart:
             broken = {violation.kind for violation in violations_of(run.instance, answer.schedule)}
             # The solver's tolerances are not quite ours.
             if broken - ({"cap"} if task.soft_cap else set()):
-                return Answer(bound=answer.bound)
+                return Answer()
         return answer
 
 

@@ -76,13 +76,15 @@ def report_bound(answer: Answer, run: Run) -> None:
     """Pass on the schedule and the bound of an answer for the whole instance."""
     if answer.schedule is not None:
         run.offer(answer.schedule)
-    if answer.proved and answer.schedule is not None:
+    if answer.bound is None:
+        return
+    instance = run.instance
+    tolerance = 1e-6 * instance.typical_price * instance.typical_draw * instance.n_slots
+    if answer.proved and abs(answer.bound - run.best_cost) <= tolerance:
         # The validator's cost is exact where the solver's is within its tolerances.
-        cost = cost_of(run.instance, answer.schedule)
-        if cost <= run.best_cost + 1e-9 * abs(cost):
-            run.offer_bound(cost)
-    elif answer.bound is not None and answer.bound < run.best_cost:
-        run.offer_bound(answer.bound - 1e-8 * abs(answer.bound))
+        run.offer_bound(run.best_cost)
+    elif answer.bound < run.best_cost:
+        run.offer_bound(answer.bound - tolerance)
 
 
 def adopt_if_cheaper(instance: Instance, schedule: Schedule, other: Schedule | None) -> float:
