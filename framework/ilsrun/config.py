@@ -13,7 +13,7 @@ from attrs.validators import and_, ge, lt, optional
 from ilsrun.errors import InputError, located, unknown_name
 from ilsrun.files import check_version, read_toml
 from ilsrun.registry import PluginSource, Registry
-from ilsrun.schema import structure, unstructure
+from ilsrun.schema import match_keys, structure, unstructure
 
 VERSION = 1
 DEFAULT_PRESET = "default"
@@ -107,7 +107,7 @@ def load_config(
     """
     registry = Registry.of(plugins)
     layers, problem = _layers(source, problem, registry, Path(), [])
-    layers += [(_nested(overrides or {}), "--set")]
+    layers += [(_in_lower_case(_nested(overrides or {})), "--set")]
     disabled = [disable] if isinstance(disable, str) else disable
     layers += [({"plugin": {name: {"enabled": False} for name in disabled}}, "--disable")]
     merged: Table = {"problem": problem}
@@ -120,7 +120,7 @@ def load_config(
     return config
 
 
-def _is_file_name(source: str) -> bool:
+def is_file_name(source: str) -> bool:
     return source.lower().endswith(".toml") or Path(source).name != source
 
 
@@ -133,7 +133,7 @@ def _layers(
     if isinstance(source, Mapping):
         table, origin, is_preset = dict(source), "configuration", False
     else:
-        is_preset = isinstance(source, str) and not _is_file_name(source)
+        is_preset = isinstance(source, str) and not is_file_name(source)
         if is_preset:
             problem = problem or _problem_of_preset(str(source), registry)
             path = registry.preset(str(source), problem)
@@ -144,6 +144,8 @@ def _layers(
             raise InputError("this file extends itself, directly or not", path, "extends")
         seen = [*seen, path.resolve()]
 
+    with located(origin):
+        table = _in_lower_case(table)
     with located(origin, "extends"):
         check_version(table.get("version", VERSION), VERSION)
         problem = problem or structure(table.get("problem"), str | None, "problem")  # type: ignore[arg-type]
@@ -154,6 +156,15 @@ def _layers(
             return [(table, origin)], problem or _problem_of_preset(DEFAULT_PRESET, registry)
         ancestors, problem = _layers(structure(parent, str), problem, registry, folder, seen)
     return [*ancestors, (table, origin)], problem
+
+
+def _in_lower_case(table: Table) -> Table:
+    """The table with our own keys in lower case, so that it merges with others."""
+    table = match_keys(table, ["extends", *attrs.fields_dict(Config)])
+    for section, kind in (("search", Search), ("stop", Stop)):
+        if isinstance(table.get(section), Mapping):
+            table[section] = match_keys(table[section], attrs.fields_dict(kind))
+    return table
 
 
 def _problem_of_preset(name: str, registry: Registry) -> str:

@@ -1,14 +1,12 @@
 """The threads of one run. The calling thread only watches, so Ctrl-C always gets through."""
 
-import platform
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 from time import perf_counter
 from typing import Any
 
+from ilsrun.audit import Auditor
 from ilsrun.board import Board
 from ilsrun.config import Config
 from ilsrun.discovery import Package
@@ -20,10 +18,12 @@ from ilsrun.result import PartStatistics, Result
 from ilsrun.run import Run
 from ilsrun.seats import Cast, Seat, call_part, prepare_parts, seat_parts, total_statistics
 from ilsrun.steps import Steps
+from ilsrun.versions import versions_for
 
 TICK_SECONDS = 0.1
 # How long a part has to hand in its work once the run is over. After that it is left behind.
 GRACE_SECONDS = 0.4
+DEBUG_GRACE_SECONDS = 2.0
 
 
 class Crew:
@@ -45,6 +45,8 @@ class Crew:
         self._problem = registry.problem_of(instance)
         self._board = Board(self._problem.cls(), instance, config.stop)
         self._casts: list[Cast] = []
+        self._runs: list[Run] = []
+        self._auditors: list[Auditor] = []
         self._watchers: list[Seat] = []
         self._running: list[threading.Event] = []
         self._errors: list[BaseException] = []
@@ -109,7 +111,10 @@ class Crew:
         self._board.start_clock()
         for worker, cast in enumerate(self._casts):
             run = Run(self._board, self._seed, worker, initial)
-            steps = Steps(cast, run, self._board, lead_is_done)
+            self._runs.append(run)
+            self._auditors += [Auditor(self._board, run)] if self._debug else []
+            auditor = self._auditors[-1] if self._debug else None
+            steps = Steps(cast, run, self._board, lead_is_done, auditor)
             self._spawn(lambda steps=steps: search(steps), lead_is_done if worker == 0 else None)  # type: ignore[misc]
 
     def _spawn(self, task: Callable[[], None], done: threading.Event | None = None) -> None:
@@ -139,18 +144,38 @@ class Crew:
                     self._tell("on_tick", self._watch_run)
                     if self._board.should_stop():
                         self._await_workers()
+                        self._name_latecomers()
                         return
 
     def _await_workers(self) -> None:
-        deadline = perf_counter() + GRACE_SECONDS
+        patient = self._debug and self._board.stopped_by != "interrupt"
+        deadline = perf_counter() + (DEBUG_GRACE_SECONDS if patient else GRACE_SECONDS)
         # A second Ctrl-C only cuts the wait short.
         with suppress(KeyboardInterrupt):
             for finished in self._running if self._board.started else ():
                 finished.wait(max(0.0, deadline - perf_counter()))
 
+    def _name_latecomers(self) -> None:
+        for label in {seat.entry.label for run in self._runs if (seat := run._seat)}:
+            message = f"{label} did not stop when the run was over; it should ask run.should_stop()"
+            if self._debug:
+                self._fail(PluginError(message))
+            else:
+                warn(message)
+
+    @property
+    def transcript(self) -> list[str]:
+        """Under `debug`, a digest of all that each worker's parts answered."""
+        return [auditor.transcript.hexdigest() for auditor in self._auditors]
+
+    def calls_of(self, name: str, role: str) -> int:
+        seats = [seat for cast in self._casts for seat in cast[role]]
+        return sum(seat.statistics.calls for seat in seats if seat.entry.name == name)
+
     def _tell(self, event: str, argument: Any) -> None:
         for seat in self._watchers:
             if hasattr(seat.part, event):
+                seat.statistics.calls += 1
                 call_part(seat.entry, getattr(seat.part, event), argument)
 
     def _conclude(self) -> Result:
@@ -205,20 +230,3 @@ def _seat_observer(observer: Any) -> Seat:
     kind = type(observer)
     entry = Entry(kind.__name__, None, ("observer",), kind, Package(kind.__module__))
     return Seat(entry, observer, PartStatistics(entry.name, "observer"))
-
-
-@cache
-def _installed_version(distribution: str) -> str | None:
-    try:
-        return version(distribution)
-    except PackageNotFoundError:
-        return None
-
-
-def versions_for(config: Config, registry: Registry) -> dict[str, str]:
-    """The versions of all that can sway a run of this configuration."""
-    names = [config.problem, *(name for _, _, name in config.search.cast())]
-    packages = [registry.find(name, config.problem).package for name in names]
-    packages += [Package(name, _installed_version(name)) for name in ("numpy", "numba", "mip")]
-    known = {package.name: package.version for package in packages if package.version}
-    return {"python": platform.python_version(), **known}

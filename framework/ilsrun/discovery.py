@@ -29,7 +29,10 @@ def describe_exception(error: BaseException) -> str:
 def _import_file(path: Path) -> ModuleType:
     if not path.is_file():
         raise InputError("no such plugin file", path)
-    name = f"ilsrun_file_{hashlib.sha256(bytes(path.resolve())).hexdigest()[:12]}"
+    # Named by content: loading a file twice gives the same classes, on any machine.
+    name = f"ilsrun_file_{hashlib.sha256(path.read_bytes()).hexdigest()[:16]}"
+    if name in sys.modules:
+        return sys.modules[name]
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or spec.loader is None:
         raise InputError("a plugin file must end in .py", path)
@@ -38,6 +41,7 @@ def _import_file(path: Path) -> ModuleType:
     try:
         spec.loader.exec_module(module)
     except (Exception, SystemExit) as error:
+        del sys.modules[name]
         raise PluginError(f"plugin {path} failed to load: {describe_exception(error)}") from error
     return module
 
@@ -63,6 +67,8 @@ class Plugins:
                 raise PluginError(f"plugin {path} failed to load: {error}") from error
 
     def _add(self, plugin: object, name: str, package: Package) -> None:
+        if self._manager.is_registered(plugin):
+            return
         try:
             self._manager.register(plugin, name)
             # A misspelt hook would otherwise be ignored in silence.

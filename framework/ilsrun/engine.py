@@ -5,7 +5,6 @@ from ilsrun.steps import Steps
 
 def search(steps: Steps) -> None:
     """Run one worker's search to its end. The best solution is left on the shared board."""
-    steps.bound()
     current = steps.start()
     if current is None:
         return

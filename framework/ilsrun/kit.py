@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from ilsrun.lazy import lazy_exports, require
 
 if TYPE_CHECKING:
-    from ilsrun.cli.console import print_json, print_line, print_table
+    from ilsrun.child import Child, ChildDied, ChildError
+    from ilsrun.cli.console import print_facts, print_json, print_line, print_table
     from ilsrun.errors import located, unknown_name
     from ilsrun.files import (
         check_version,
@@ -18,14 +19,22 @@ if TYPE_CHECKING:
         write_atomically,
     )
     from ilsrun.log import log, warn
-    from ilsrun.schema import structure
+    from ilsrun.pages import render_page
+    from ilsrun.schema import match_keys, structure
+    from ilsrun.spreadsheets import inert
 
 __all__ = [
+    "Child",
+    "ChildDied",
+    "ChildError",
     "check_version",
+    "inert",
     "lazy_exports",
     "located",
     "log",
+    "match_keys",
     "parse_json",
+    "print_facts",
     "print_json",
     "print_line",
     "print_table",
@@ -34,6 +43,7 @@ __all__ = [
     "read_json",
     "read_text",
     "read_toml",
+    "render_page",
     "require",
     "structure",
     "unknown_name",
@@ -45,7 +55,7 @@ if not TYPE_CHECKING:
     __getattr__ = lazy_exports(
         __name__,
         {
-            "ilsrun.cli.console": ["print_json", "print_line", "print_table"],
+            "ilsrun.cli.console": ["print_facts", "print_json", "print_line", "print_table"],
             "ilsrun.errors": ["located", "unknown_name"],
             "ilsrun.files": [
                 "check_version",
@@ -58,6 +68,9 @@ if not TYPE_CHECKING:
                 "write_atomically",
             ],
             "ilsrun.log": ["log", "warn"],
-            "ilsrun.schema": ["structure"],
+            "ilsrun.child": ["Child", "ChildDied", "ChildError"],
+            "ilsrun.spreadsheets": ["inert"],
+            "ilsrun.pages": ["render_page"],
+            "ilsrun.schema": ["match_keys", "structure"],
         },
     )

@@ -104,7 +104,10 @@ class Selection(Protocol):
         """Pick one of the `options` pairs of a perturbation and a repair solver."""
 
     def learn(self, option: int, gain: float, seconds: float, /) -> None:
-        """Take note of the cost that the iteration gained (0 or more) and the time it took."""
+        """Take note of the cost that the iteration gained (0 or more) and the time it took.
+
+        In a repeatable run every iteration counts as one second.
+        """
 
 
 class Restart(Protocol):

@@ -1,7 +1,7 @@
 """Tables from TOML or JSON to attrs objects, strictly: no key ignored, no value coerced."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -32,9 +32,10 @@ def _scalar(value: Any, kind: type) -> Any:
 
 
 def _literal(value: Any, kind: Any) -> Any:
-    if value not in get_args(kind):
+    options = {str(option).casefold(): option for option in get_args(kind)}
+    if (folded := str(value).strip().casefold()) not in options:
         raise InputError(unknown_name("value", str(value), map(str, get_args(kind))))
-    return value
+    return options[folded]
 
 
 def _sequence(value: Any, kind: Any) -> Any:
@@ -72,10 +73,23 @@ def _union(value: Any, kind: Any) -> Any:
     raise max(errors, key=lambda error: len(error.place or ""))
 
 
+def match_keys(table: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
+    """The table with the known keys spelled as they are known, whatever their letter case."""
+    spelling = {key.casefold(): key for key in known}
+    matched: dict[str, Any] = {}
+    for written, value in table.items():
+        key = spelling.get(str(written).strip().casefold(), written)
+        if key in matched:
+            raise InputError(f"the key {key!r} is given twice")
+        matched[key] = value
+    return matched
+
+
 def _record(value: Any, kind: Any) -> Any:
     if not isinstance(value, Mapping):
         raise _mismatch("a table", value)
     fields = {field.alias: field for field in attrs.fields(attrs.resolve_types(kind)) if field.init}
+    value = match_keys(value, fields)
     for key in value:
         if key not in fields:
             raise InputError(unknown_name("key", str(key), fields))

@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from ilsrun.audit import Auditor
 from ilsrun.board import Board, allowed_disagreement, is_below
 from ilsrun.errors import PluginError
 from ilsrun.run import Run
@@ -26,7 +27,15 @@ class Candidate:
 
 
 class Steps:
-    def __init__(self, cast: Cast, run: Run, board: Board, lead_is_done: threading.Event) -> None:
+    def __init__(
+        self,
+        cast: Cast,
+        run: Run,
+        board: Board,
+        lead_is_done: threading.Event,
+        auditor: Auditor | None,
+    ) -> None:
+        self._auditor = auditor
         self._cast = cast
         self._run = run
         self._board = board
@@ -44,7 +53,10 @@ class Steps:
         run._seat = seat
         began = perf_counter()
         try:
-            return getattr(seat.part, method)(*arguments)
+            if self._auditor is None:
+                return getattr(seat.part, method)(*arguments)
+            call = partial(getattr(seat.part, method), *arguments)
+            return self._auditor.watch(seat, method, arguments, call)
         except PluginError:
             raise
         except (Exception, SystemExit) as error:
@@ -80,7 +92,7 @@ class Steps:
                 with self._board.lock:
                     self._call(seat, event, argument)
 
-    def bound(self) -> None:
+    def _bound(self) -> None:
         """Ask each bound part. One worker is enough for that."""
         for seat in self._cast["bound"] if self._run.worker == 0 else ():
             if self._board.should_stop():
@@ -94,8 +106,16 @@ class Steps:
             seat.statistics.improvements += self._board.bound > before
 
     def start(self) -> Candidate | None:
-        """The first solution: one at hand, the user's repaired, a constructed one, or a peer's."""
-        first = self._adopt_best() or self._repair_initial() or self._construct()
+        """The first solution: one at hand, the user's repaired, a constructed one, or a peer's.
+
+        Bounds come after the cascade's first, cheap step and before its dear ones: a solution is
+        there early, and a proof that there is none spares the rest.
+        """
+        cheap, dear = self._cast["constructor"][:1], self._cast["constructor"][1:]
+        if self._board.best is None and not self._repair_initial():
+            self._construct(cheap)
+        self._bound()
+        first = self._adopt_best() or self._construct(dear)
         while first is None and self._run.worker > 0 and self._board.best is None:
             if self._lead_is_done.wait(POLL_SECONDS):
                 break
@@ -115,8 +135,8 @@ class Steps:
                 return Candidate(solution, self._cost(seat, solution))
         return None
 
-    def _construct(self) -> Candidate | None:
-        for seat in self._cast["constructor"]:
+    def _construct(self, constructors: list[Seat]) -> Candidate | None:
+        for seat in constructors:
             if self._board.should_stop():
                 break
             solution = self._call(seat, "construct", self._run)
@@ -189,7 +209,7 @@ class Steps:
             statistics.improvements += 1
             statistics.gain += gain
         if len(self._pairs) > 1:
-            seconds = perf_counter() - self._began
+            seconds = 1.0 if self._run.repeatable else perf_counter() - self._began
             self._call(self._cast["selection"][0], "learn", self._pair, gain, seconds)
         self.notify("on_iteration", self._run)
         return self._bests_found > self._bests_before
@@ -201,7 +221,8 @@ class Steps:
     def restart(self) -> Candidate | None:
         """A fresh local optimum, if the restart rule asks for one."""
         for seat in self._cast["restart"]:
-            if self._call(seat, "should_restart", self._run) and (fresh := self._construct()):
+            wanted = self._call(seat, "should_restart", self._run)
+            if wanted and (fresh := self._construct(self._cast["constructor"])):
                 self.descend(fresh)
                 return fresh
         return None

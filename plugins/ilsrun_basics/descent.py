@@ -31,3 +31,14 @@ class Chain:
     def descend(self, operators: Sequence[Callable[[], bool]], run: Run) -> None:
         for improve in operators:
             improve()
+
+
+@attrs.frozen
+class RandomVnd:
+    """Like `vnd`, with the operators in a new random order after each improvement."""
+
+    name: ClassVar[str] = "random-vnd"
+
+    def descend(self, operators: Sequence[Callable[[], bool]], run: Run) -> None:
+        while any(operators[index]() for index in run.rng.permutation(len(operators))):
+            pass

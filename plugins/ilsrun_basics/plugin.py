@@ -5,9 +5,10 @@ from ilsrun import Register, hookimpl
 
 @hookimpl
 def register_parts(register: Register) -> None:
-    from ilsrun_basics import acceptance, descent, selection, strength
+    from ilsrun_basics import acceptance, descent, observers, restart, selection, strength
 
-    register(acceptance.Better)
-    register(descent.Vnd, descent.Chain)
-    register(selection.Uniform)
-    register(strength.Intervals)
+    register(acceptance.Better, acceptance.RandomWalk, acceptance.Annealing)
+    register(acceptance.LateAcceptance, acceptance.RecordToRecord, acceptance.GreatDeluge)
+    register(descent.Vnd, descent.RandomVnd, descent.Chain)
+    register(selection.Uniform, selection.Roulette, selection.Bandit)
+    register(strength.Intervals, restart.OnStall, observers.Log)

@@ -12,8 +12,17 @@ if TYPE_CHECKING:
     from ilsrun_pmstvp.model.calendar import Calendar
     from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
     from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
+    from ilsrun_pmstvp.samples import sample_instances
 
-__all__ = ["TOLERANCE", "UNPLACED", "Calendar", "Instance", "Schedule", "write_instance"]
+__all__ = [
+    "TOLERANCE",
+    "UNPLACED",
+    "Calendar",
+    "Instance",
+    "Schedule",
+    "sample_instances",
+    "write_instance",
+]
 
 if not TYPE_CHECKING:
     __getattr__ = lazy_exports(
@@ -23,5 +32,6 @@ if not TYPE_CHECKING:
             "ilsrun_pmstvp.model.calendar": ["Calendar"],
             "ilsrun_pmstvp.model.instance": ["TOLERANCE", "Instance"],
             "ilsrun_pmstvp.model.schedule": ["UNPLACED", "Schedule"],
+            "ilsrun_pmstvp.samples": ["sample_instances"],
         },
     )

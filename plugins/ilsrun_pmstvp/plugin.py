@@ -11,9 +11,15 @@ def register_parts(register: Register) -> None:
     from ilsrun_pmstvp.milp.search import MilpRepair, MilpSearch
     from ilsrun_pmstvp.milp.whole import Milp
     from ilsrun_pmstvp.problem import Pmstvp
-    from ilsrun_pmstvp.search import insertion, local_search, perturbations
+    from ilsrun_pmstvp.proofs.exhaustive import Exhaustive
+    from ilsrun_pmstvp.proofs.lagrangian import Lagrangian
+    from ilsrun_pmstvp.proofs.milp_proof import MilpProof
+    from ilsrun_pmstvp.proofs.obstacles import Obstacles
+    from ilsrun_pmstvp.search import anneal, insertion, local_search, perturbations
 
     register(Pmstvp)
+    register(Obstacles, Lagrangian, Exhaustive, MilpProof)
+    register(anneal.Anneal)
     register(Milp, MilpSearch, MilpRepair)
     register(published.PublishedReader, published.PublishedSchedule, json_instance.JsonReader)
     register(insertion.Insertion, insertion.FirstFit, insertion.BestFit, insertion.Regret)

@@ -6,9 +6,10 @@ import attrs
 
 from ilsrun import Verdict
 from ilsrun_pmstvp.formats.published import schedule_from_data
-from ilsrun_pmstvp.model import cost_step, validation
+from ilsrun_pmstvp.model import cost_step, summary, validation
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.plant.replan import freeze_before
 
 
 @attrs.frozen
@@ -35,6 +36,15 @@ class Pmstvp:
 
     def features(self, instance: Instance) -> dict[str, float]:
         return {"jobs": instance.n_jobs, "machines": instance.n_machines, "slots": instance.n_slots}
+
+    def describe(self, instance: Instance) -> dict[str, str]:
+        return summary.describe(instance)
+
+    def summarise(self, instance: Instance, schedule: Schedule) -> dict[str, str]:
+        return summary.summarise(instance, schedule)
+
+    def freeze(self, instance: Instance, schedule: Schedule, moment: str) -> Instance:
+        return freeze_before(instance, schedule, moment)
 
     def round_bound(self, instance: Instance, bound: float) -> float:
         return cost_step.round_bound(instance, bound)

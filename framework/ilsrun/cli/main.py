@@ -71,6 +71,8 @@ def _run() -> int:
 
 
 def main() -> NoReturn:
+    # Workers are the only threads that should take a core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)

@@ -5,9 +5,17 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ilsrun_pmstvp.kernels import insertion, local_search, state
+    from ilsrun_pmstvp.kernels import (
+        anneal,
+        exhaustive,
+        insertion,
+        lagrangian,
+        local_search,
+        packing,
+        state,
+    )
 
-__all__ = ["insertion", "local_search", "state"]
+__all__ = ["anneal", "exhaustive", "insertion", "lagrangian", "local_search", "packing", "state"]
 
 if not TYPE_CHECKING:
 

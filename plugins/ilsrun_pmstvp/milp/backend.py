@@ -50,6 +50,11 @@ def _load(model: mip.Model, program: Program) -> list[mip.Var] | None:
     return variables
 
 
+def probe(_: None, solver: SolverName) -> None:
+    """Raises unless the solver can be loaded."""
+    new_model(solver)
+
+
 def solve_task(instance: Instance, task: Task) -> Answer:
     deadline = perf_counter() + task.seconds
     formulation = FORMULATIONS[task.formulation](instance, task)

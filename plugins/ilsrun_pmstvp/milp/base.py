@@ -10,6 +10,7 @@ from ilsrun import Run
 from ilsrun_pmstvp.milp.formulations import estimate_entries
 from ilsrun_pmstvp.milp.process import SolverProcess, check_solver
 from ilsrun_pmstvp.milp.task import Answer, FormulationName, SolverName, Task
+from ilsrun_pmstvp.model.arrays import Flags
 from ilsrun_pmstvp.model.cost_step import cost_grid
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
@@ -32,15 +33,17 @@ class MilpPart:
     def prepare(self) -> None:
         check_solver(self.solver)
 
-    def too_large(self, instance: Instance, partial: Schedule) -> str | None:
-        entries = estimate_entries(instance, partial.unplaced(), self.formulation)
+    def too_large(
+        self, instance: Instance, partial: Schedule, places: Flags | None = None
+    ) -> str | None:
+        entries = estimate_entries(instance, partial.unplaced(), self.formulation, places)
         if entries <= self.max_entries:
             return None
         return f"its model would have {entries:,} coefficients; max_entries is {self.max_entries:,}"
 
     def complete(self, partial: Schedule, seconds: float, run: Run, **options: Any) -> Answer:
         """Have the solver place the missing jobs. A schedule in the answer has been validated."""
-        if self.too_large(run.instance, partial):
+        if self.too_large(run.instance, partial, options.get("places")):
             return Answer()
         left = run.remaining
         task = Task(

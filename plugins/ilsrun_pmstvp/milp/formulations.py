@@ -196,16 +196,22 @@ FORMULATIONS: dict[FormulationName, type[Formulation]] = {
 }
 
 
-def estimate_entries(instance: Instance, jobs: np.ndarray, formulation: FormulationName) -> int:
+def estimate_entries(
+    instance: Instance, jobs: np.ndarray, formulation: FormulationName, places: Flags | None = None
+) -> int:
     """About how many coefficients a task with these free jobs has, without building it."""
     if formulation == "class":
         jobs = np.array([group[0] for group in twin_groups(instance, jobs)], dtype=np.int64)
-        rows = instance.allowed[jobs].sum(axis=1)
+        rows_of_class = np.ones(instance.n_classes, dtype=np.int64)
         per_column = 3 + instance.durations[jobs] * (not has_fixed_consumption(instance))
         frame = 4 * instance.n_classes
     else:
-        rows = instance.allowed[jobs] @ instance.class_sizes
+        rows_of_class = instance.class_sizes
         per_column = 1 + 2 * instance.durations[jobs]
         frame = instance.n_machines + 2 * len(jobs)
-    starts = np.maximum(instance.due - instance.release - instance.durations + 1, 0)[jobs]
-    return int((rows * starts * per_column).sum()) + frame * instance.n_slots
+    if places is None:
+        starts = np.maximum(instance.due - instance.release - instance.durations + 1, 0)
+        columns = instance.allowed[jobs] @ rows_of_class * starts[jobs]
+    else:
+        columns = places[jobs].sum(axis=2) @ rows_of_class
+    return int(columns @ per_column) + frame * instance.n_slots

@@ -1,78 +1,18 @@
-"""The run's handle on the solver process."""
+"""The run's handle on the solver process. CBC ignores Ctrl-C, but a process can be killed."""
 
-import os
-import pickle
-import queue
-import subprocess
-import sys
-import threading
-from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from time import perf_counter
-from typing import Any
 
 from ilsrun import InputError, Run
-from ilsrun.kit import require
+from ilsrun.kit import Child, ChildDied, ChildError, require
 from ilsrun_pmstvp.milp.task import Answer, SolverName, Task
 
-POLL_SECONDS = 0.02
+BACKEND = "ilsrun_pmstvp.milp.backend"
 # CBC overshoots its time limit by up to two seconds; a child that takes longer is stuck.
 OVERSHOOT_SECONDS = 3.0
 PROBE_SECONDS = 60.0
-MAX_DEATHS_IN_A_ROW = 3
-
-_DIED = object()
-_GAVE_UP = object()
-
-
-class _Child:
-    """One process. Threads do the talking, so that the caller never blocks on a pipe."""
-
-    def __init__(self, instance: Any) -> None:
-        self._process = subprocess.Popen(
-            # -P and the path keep a stray numpy.py in the working folder from being run.
-            [sys.executable, "-P", "-m", "ilsrun_pmstvp.milp.child"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": _import_path(), "OPENBLAS_NUM_THREADS": "1"},
-            # Ctrl-C is for the parent to handle.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-        self._requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        threading.Thread(target=self._converse, args=(instance,), daemon=True).start()
-
-    def _converse(self, instance: Any) -> None:
-        # On leaving, the process closes its pipes and is reaped.
-        with suppress(OSError, EOFError, pickle.UnpicklingError), self._process as process:
-            assert process.stdin and process.stdout
-            pickle.dump(instance, process.stdin)
-            while (request := self._requests.get()) is not None:
-                pickle.dump(request, process.stdin)
-                process.stdin.flush()
-                self._replies.put(pickle.load(process.stdout))
-        self._replies.put(_DIED)
-
-    def ask(self, request: Any, give_up: Callable[[], bool]) -> Any:
-        self._requests.put(request)
-        while True:
-            with suppress(queue.Empty):
-                return self._replies.get(timeout=POLL_SECONDS)
-            if give_up():
-                return _GAVE_UP
-
-    def kill(self) -> None:
-        self._process.kill()
-        self._requests.put(None)
-        self._process.wait()
-
-
-def _import_path() -> str:
-    return os.pathsep.join(entry for entry in sys.path if entry and entry != os.getcwd())  # noqa: PTH109
+TRIES = 3
 
 
 class SolverProcess:
@@ -80,29 +20,27 @@ class SolverProcess:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._child: _Child | None = None
-        self._deaths = 0
+        self._child: Child | None = None
 
     def solve(self, task: Task) -> Answer:
         """The answer; an empty one if the time is up first."""
-        deadline = perf_counter() + task.seconds + OVERSHOOT_SECONDS
-        while not self._run.should_stop():
-            child = self._child = self._child or _Child(self._run.instance)
-            reply = child.ask(task, lambda: self._run.should_stop() or perf_counter() > deadline)
-            if isinstance(reply, Answer):
-                self._deaths = 0
-                return reply
-            self.close()
-            if isinstance(reply, str):
-                raise RuntimeError(f"the {task.solver} solver failed: {reply}")
-            if reply is _GAVE_UP or self._run.should_stop():
+        run, deadline = self._run, perf_counter() + task.seconds + OVERSHOOT_SECONDS
+
+        def give_up() -> bool:
+            return run.should_stop() or perf_counter() > deadline
+
+        for _ in range(TRIES):
+            if give_up():
                 break
-            self._deaths += 1
-            if self._deaths >= MAX_DEATHS_IN_A_ROW:
-                self._run.log("the solver process keeps dying; going on without this answer")
-                self._deaths = 0
-                break
-            self._run.log("the solver process died; starting another")
+            child = self._child = self._child or Child(f"{BACKEND}:solve_task", run.instance)
+            try:
+                return child.ask(task, give_up)  # type: ignore[no-any-return]
+            except TimeoutError:
+                self.close()
+            except ChildDied as death:
+                self.close()
+                if not run.should_stop():
+                    run.log(f"the solver died ({death}); starting another")
         return Answer()
 
     def close(self) -> None:
@@ -118,15 +56,16 @@ def check_solver(solver: SolverName) -> None:
         require("highsbox", extra="highs", purpose="solver = 'highs'")
     elif solver == "cbc" and find_spec("cbcbox"):
         return
-    child, deadline = _Child(None), perf_counter() + PROBE_SECONDS
+    child, deadline = Child(f"{BACKEND}:probe"), perf_counter() + PROBE_SECONDS
     try:
-        reply = child.ask(solver, lambda: perf_counter() > deadline)
+        child.ask(solver, lambda: perf_counter() > deadline)
+    except (ChildError, ChildDied, TimeoutError) as error:
+        if solver == "gurobi":
+            raise InputError(
+                "the solver 'gurobi' cannot be loaded. It needs a full Gurobi installation "
+                "(GUROBI_HOME) and a licence; gurobipy from pip is not enough. "
+                "Or set solver = 'cbc'."
+            ) from error
+        raise InputError(f"the solver {solver!r} cannot be loaded: {error}") from error
     finally:
         child.kill()
-    if reply is not None:
-        hint = {
-            "gurobi": "It needs a full Gurobi installation (GUROBI_HOME) and a licence; "
-            "gurobipy from pip is not enough. Or set solver = 'cbc'."
-        }.get(solver, "Reinstall the package mip.")
-        detail = f" ({reply.splitlines()[0][:200]})" if isinstance(reply, str) else ""
-        raise InputError(f"the solver {solver!r} cannot be loaded{detail}. {hint}")

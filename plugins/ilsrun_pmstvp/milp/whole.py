@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 import attrs
-from attrs.validators import ge, gt
+from attrs.validators import ge, gt, le
 
 from ilsrun import Run
 from ilsrun_pmstvp.milp.base import MilpPart
@@ -18,10 +18,10 @@ from ilsrun_pmstvp.model.schedule import Schedule
 class Milp(MilpPart):
     """Solve the MILP: for a first schedule, to optimality, or to put removed jobs back.
 
-    As a constructor it stops at the first feasible schedule, or proves that there is none. As an
-    operator it solves the whole model from the current schedule and reports its bound; the first
-    call gets `seconds`, and each later one `growth` times more, so that an interrupt finds a
-    recent schedule. As a repair solver it gets `repair_seconds`.
+    As a constructor it has the `construct_share` of the time left to find any schedule, or to
+    prove that there is none. As an operator it solves the whole model from the current schedule
+    and reports its bound; the first call gets `seconds`, and each later one `growth` times more,
+    so that an interrupt finds a recent schedule. As a repair solver it gets `repair_seconds`.
 
     `solver` is "cbc", "highs" or "gurobi". `formulation` is "class" (compact) or "paper"
     (equations 1 to 9). A model of more than `max_entries` coefficients is not built.
@@ -30,6 +30,7 @@ class Milp(MilpPart):
     name: ClassVar[str] = "milp"
 
     seconds: float = attrs.field(default=20.0, validator=gt(0))
+    construct_share: float = attrs.field(default=1.0, validator=[gt(0), le(1)])
     growth: float = attrs.field(default=8.0, validator=ge(1))
     repair_seconds: float = attrs.field(default=2.0, validator=gt(0))
     _next_seconds: float = attrs.field(default=0.0, init=False)
@@ -45,7 +46,12 @@ class Milp(MilpPart):
     def construct(self, run: Run) -> Schedule | None:
         if not self._takes_whole(run):
             return None
-        answer = self.complete(Schedule.empty(run.instance), math.inf, run, first_feasible=True)
+        answer = self.complete(
+            Schedule.empty(run.instance),
+            self.construct_share * run.remaining,
+            run,
+            first_feasible=True,
+        )
         if answer.bound == math.inf:
             run.prove_infeasible(
                 "the MILP solver ruled out every schedule: the jobs do not all fit their "

@@ -1,18 +1,27 @@
 """What ties slots to clock times and costs to money."""
 
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 import attrs
 
 from ilsrun import InputError
+from ilsrun.kit import unknown_name
 
 
 def find_zone(name: str) -> ZoneInfo:
-    try:
+    """The time zone of this name, in any letter case."""
+    with suppress(KeyError, ValueError, OSError, RecursionError, TypeError):
         return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"unknown time zone {name!r}; use a name like Europe/Berlin") from None
+    known = {zone.casefold(): zone for zone in available_timezones()}
+    if name.strip().casefold() in known:
+        return ZoneInfo(known[name.strip().casefold()])
+    raise InputError(unknown_name("time zone", name, known.values()))
+
+
+def _zone_name(name: str) -> str:
+    return find_zone(name).key
 
 
 def _in_utc(moment: datetime) -> datetime:
@@ -29,17 +38,13 @@ class Calendar:
 
     start: datetime = attrs.field(converter=_in_utc)
     slot_minutes: int = attrs.field()
-    timezone: str = attrs.field()
+    timezone: str = attrs.field(converter=_zone_name)
     currency: str
 
     @slot_minutes.validator
     def _within_a_day(self, _: object, minutes: int) -> None:
         if not 1 <= minutes <= 1440:
             raise InputError(f"a slot must last from 1 to 1440 minutes, not {minutes}")
-
-    @timezone.validator
-    def _known(self, _: object, name: str) -> None:
-        find_zone(name)
 
     @property
     def slot_hours(self) -> float:

@@ -95,6 +95,8 @@ def command(
         debug,
     )
     solved = result.solution is not None
+    # The summary and the report can take seconds, and an interrupt asks for the prompt back now.
+    at_leisure = solved and code != exit_codes.INTERRUPTED
     try:
         if write and solved:
             write(result)
@@ -103,12 +105,13 @@ def command(
         if as_json:
             print_json(result.to_dict())
         else:
-            facts = ilsrun.describe(instance, result.solution, plugins=registry) if solved else {}
+            facts = (
+                ilsrun.describe(instance, result.solution, plugins=registry) if at_leisure else {}
+            )
             print_line(stderr=True)
             print_result(result, facts)
     _handle_interrupts(signal.default_int_handler)
-    # Drawing takes seconds, and an interrupt asks for the prompt back now.
-    if draw and solved and code != exit_codes.INTERRUPTED:
+    if draw and at_leisure:
         draw(result)
         print_line(f"The report is in {report}", stderr=True)
     raise typer.Exit(code)

@@ -1,0 +1,62 @@
+"""`ilsrun compare`."""
+
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ilsrun.cli import options
+from ilsrun.cli.console import print_json, print_line, print_table
+from ilsrun.errors import InputError
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that bench wrote.")],
+    baseline: Annotated[
+        str | None, typer.Option(metavar="CONFIG", help="Default: the plan's first.")
+    ] = None,
+    group_by: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FEATURE", help="A size of the instances, or 'instance'. Repeatable."),
+    ] = None,
+    reference: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Known results and bounds.")
+    ] = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE.md|.tex|.html", help="Also write this file. Repeatable."),
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compare an experiment's configurations, with paired tests."""
+    import attrs
+
+    from ilsrun.experiments import tables
+    from ilsrun.experiments.comparison import compare
+    from ilsrun.experiments.measures import Experiment
+    from ilsrun.experiments.page import as_page
+    from ilsrun.files import check_writable, write_atomically
+
+    renderers = {
+        ".md": tables.as_markdown,
+        ".tex": tables.as_latex,
+        ".html": lambda comparison: as_page(experiment, comparison),
+    }
+    for path in output or ():
+        if path.suffix.lower() not in renderers:
+            raise InputError(f"the extension must be one of {', '.join(renderers)}", path)
+        check_writable(path)
+    experiment = Experiment(folder, reference)
+    comparison = compare(experiment, baseline, group_by or ())
+    for path in output or ():
+        write_atomically(path, renderers[path.suffix.lower()](comparison))
+    for warning in comparison.warnings:
+        print_line(f"warning: {warning}", stderr=True)
+    if as_json:
+        print_json(attrs.asdict(comparison))
+        return
+    for table in tables.tables_of(comparison):
+        print_line(f"{table.title}\n")
+        print_table(table.header, table.rows)
+        print_line(f"\n{textwrap.fill(table.note, 100)}\n" if table.note else "")

@@ -1,0 +1,1 @@
+"""Running instances x configurations x seeds, and comparing the results."""

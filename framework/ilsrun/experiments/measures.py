@@ -1,0 +1,133 @@
+"""An experiment's runs, measured against the best that is known for each instance."""
+
+import math
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ilsrun.errors import InputError
+from ilsrun.experiments.reference import Reference, read_reference
+from ilsrun.experiments.store import Outcome, Store
+
+# Costs closer than this, relatively, tie. Tables of references are rounded about as finely.
+TIE = 1e-7
+# The moments, as shares of the longest time limit, at which convergence is sampled.
+MOMENTS = np.geomspace(1e-3, 1, 60)
+
+
+@attrs.define
+class Measured:
+    """One run. A failed run counts as one that found nothing."""
+
+    instance: str
+    config: str
+    status: str
+    objective: float | None
+    bound: float | None
+    time_to_best: float | None
+    # The seconds and cost of each new best.
+    trace: NDArray[np.float64]
+    parts: list[dict[str, Any]]
+    versions: str
+    # From 0 (the best known cost) to 1 (no solution): at the end, averaged over time, at MOMENTS.
+    primal_gap: float = 1.0
+    primal_integral: float = 1.0
+    curve: NDArray[np.float64] = np.ones(len(MOMENTS))
+
+
+def primal_gaps(costs: NDArray[np.float64], best: float) -> NDArray[np.float64]:
+    """Berthold's primal gap."""
+    size = np.maximum(np.abs(costs), abs(best))
+    gaps = np.minimum(np.abs(costs - best) / np.where(size > 0, size, 1.0), 1.0)
+    return np.where(gaps < TIE, 0.0, gaps)
+
+
+class Experiment:
+    """The runs that the folder's latest plan lists."""
+
+    def __init__(self, folder: Path, reference: Path | None = None) -> None:
+        store = Store(folder)
+        manifest = store.manifest()
+        self.instances = manifest.instances
+        self.seconds = max(manifest.configs.values(), default=0.0)
+        self.runs = [
+            _measure(instance, config, outcome, key)
+            for key, instance, config, _ in manifest.runs
+            if (outcome := store.load(key))
+        ]
+        self.missing = len(manifest.runs) - len(self.runs)
+        if not self.runs:
+            raise InputError("no run is done yet", folder)
+        self.reference = read_reference(reference, self.instances) if reference else Reference()
+        self.by_config: dict[str, dict[str, list[Measured]]] = {
+            config: defaultdict(list) for config in manifest.configs
+        }
+        self.best_bound = dict(self.reference.bounds)
+        best_cost: dict[str, float] = defaultdict(lambda: math.inf)
+        for known in self.reference.results.values():
+            for instance, cost in known.items():
+                best_cost[instance] = min(best_cost[instance], cost)
+        for run in self.runs:
+            self.by_config[run.config][run.instance].append(run)
+            if run.objective is not None:
+                best_cost[run.instance] = min(best_cost[run.instance], run.objective)
+            if run.bound is not None:
+                self.best_bound[run.instance] = max(
+                    self.best_bound.get(run.instance, -math.inf), run.bound
+                )
+        for run in self.runs:
+            if run.objective is not None:
+                self._score(run, best_cost[run.instance])
+
+    def _score(self, run: Measured, best: float) -> None:
+        # One horizon for all configurations, so that their integrals can be compared.
+        times = np.minimum(np.append(0.0, run.trace[:, 0]) / (self.seconds or 1.0), 1.0)
+        gaps = np.append(1.0, primal_gaps(run.trace[:, 1], best))
+        run.primal_gap = float(gaps[-1])
+        run.primal_integral = float(gaps @ np.diff(times, append=1.0))
+        run.curve = gaps[np.searchsorted(times, MOMENTS, side="right") - 1]
+
+    def scores(self, config: str) -> dict[str, float]:
+        """Each instance's primal gap, averaged over the seeds."""
+        return {
+            instance: math.fsum(run.primal_gap for run in runs) / len(runs)
+            for instance, runs in self.by_config[config].items()
+        }
+
+    def mean_costs(self, config: str) -> dict[str, float]:
+        """Each instance's cost, averaged over the seeds that found a solution."""
+        costs = {
+            instance: [run.objective for run in runs if run.objective is not None]
+            for instance, runs in self.by_config[config].items()
+        }
+        return {
+            instance: math.fsum(found) / len(found) for instance, found in costs.items() if found
+        }
+
+
+def _measure(instance: str, config: str, outcome: Outcome, key: str) -> Measured:
+    try:
+        objective, time_to_best = outcome.figure("objective"), outcome.figure("time_to_best")
+        points = [(point["seconds"], point["objective"]) for point in outcome.figure("trace") or ()]
+        points = [point for point in points if point[1] is not None]
+        if objective is not None and not (points and points[-1][1] == objective):
+            points.append((time_to_best, objective))
+        return Measured(
+            instance,
+            config,
+            outcome.status,
+            objective,
+            outcome.figure("bound"),
+            time_to_best,
+            np.array(points, dtype=np.float64).reshape(-1, 2),
+            outcome.figure("parts") or [],
+            str(outcome.figure("versions") or ""),
+        )
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"damaged ({error!r}); delete it and run the plan again", f"runs/{key}.json"
+        ) from None

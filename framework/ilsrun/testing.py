@@ -1,0 +1,126 @@
+"""Conformance checks for plugin authors. Each raises AssertionError with what is wrong."""
+
+import json
+import pickle
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ilsrun.config import Config, ConfigSource, Search, Stop, load_config
+from ilsrun.crew import Crew
+from ilsrun.errors import PluginError
+from ilsrun.fingerprint import fingerprint
+from ilsrun.registry import ExtraPlugin, Registry
+from ilsrun.roles import roles_of
+
+__all__ = ["check_part", "check_problem"]
+
+DEADLINE_SECONDS = 0.2
+
+_KEY_OF_ROLE = {field.metadata["role"]: field.name for field in attrs.fields(Search)}
+
+
+def check_part(
+    part: type,
+    instances: Iterable[Any],
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    config: ConfigSource = "default",
+    iterations: int = 5,
+    plugins: Iterable[ExtraPlugin] = (),
+) -> None:
+    """Run a part in each of its roles on each instance, in short searches under `--debug`.
+
+    It must keep solutions feasible, report true costs and bounds, leave the instance alone, repeat
+    under a seed and stop at the time limit. `config` supplies the parts in the other roles.
+    """
+    registry = Registry([part, *plugins])
+    name, instances = part.name, list(instances)  # type: ignore[attr-defined]
+    roles = [role for role in roles_of(part) if role in _KEY_OF_ROLE]
+    if not roles:
+        raise AssertionError(f"{part.__name__} plays no role in the search")
+    for role in roles:
+        calls = 0
+        for instance in instances:
+            cast = _cast_with(name, role, parameters or {}, config, instance, registry)
+            counted = attrs.evolve(cast, stop=Stop(iterations=iterations))
+            first, second = (_audited_run(instance, counted, registry) for _ in range(2))
+            if first.transcript != second.transcript:
+                raise AssertionError(
+                    f"{role} {name!r} does not repeat under a seed: take chance from run.rng, and "
+                    "when run.repeatable is true, budget by counting, not by the clock"
+                )
+            calls += first.calls_of(name, role)
+            _audited_run(
+                instance, attrs.evolve(cast, stop=Stop(seconds=DEADLINE_SECONDS)), registry
+            )
+        if not calls:
+            raise AssertionError(f"{role} {name!r} was never called on these instances")
+
+
+def _cast_with(
+    name: str,
+    role: str,
+    parameters: Mapping[str, Any],
+    config: ConfigSource,
+    instance: Any,
+    registry: Registry,
+) -> Config:
+    problem = registry.problem_of(instance).name
+    search = load_config(config, problem=problem, plugins=registry).search
+    # A proof would end the run before the part has had its turn.
+    overrides: dict[str, Any] = {"search.bounds": [], f"search.{_KEY_OF_ROLE[role]}": name}
+    if role not in ("operator", "bound", "descent"):
+        overrides["search.operators"] = []
+    if role == "selection":
+        overrides["search.perturbation"] = list(search.perturbation) * 2
+    overrides |= {f"plugin.{name}.{key}": value for key, value in parameters.items()}
+    return load_config(config, problem=problem, overrides=overrides, plugins=registry)
+
+
+def _audited_run(instance: Any, config: Config, registry: Registry) -> Crew:
+    crew = Crew(instance, config, registry, seed=1, workers=1, debug=True)
+    try:
+        crew.work(None, ())
+    except PluginError as error:
+        raise AssertionError(str(error)) from error
+    return crew
+
+
+def check_problem(problem: type, instance: Any, solution: Any) -> None:
+    """Check a problem's methods on one of its instances and a feasible solution."""
+    part, before = problem(), fingerprint((instance, solution))
+    cost, violations = part.check(instance, solution)
+    copy = part.copy(solution)
+    decoded = part.decode(instance, json.loads(json.dumps(part.encode(instance, solution))))
+    unpickled = pickle.loads(pickle.dumps((instance, solution)))
+    for holds, fault in [
+        (not violations, f"finds the given solution infeasible: {violations}"),
+        (fingerprint((instance, solution)) == before, "changes the instance or the solution"),
+        (not _shares_state(solution, copy), "makes copies that share state with the original"),
+        (part.check(instance, copy)[0] == cost, "makes copies that differ in cost"),
+        (part.check(instance, decoded)[0] == cost, "does not decode what it has encoded"),
+        (part.check(*unpickled)[0] == cost, "has instances or solutions that pickling changes"),
+    ]:
+        if not holds:
+            raise AssertionError(f"{problem.__name__} {fault}")
+
+
+def _shares_state(original: Any, copy: Any) -> bool:
+    if isinstance(original, str | bytes | int | float | frozenset | None):
+        return False
+    if isinstance(original, np.ndarray):
+        return bool(original.flags.writeable and np.shares_memory(original, copy))
+    if original is copy and not isinstance(original, tuple):
+        return True
+    return any(map(_shares_state, _contents(original), _contents(copy)))
+
+
+def _contents(value: Any) -> Iterable[Any]:
+    if attrs.has(type(value)):
+        return attrs.astuple(value, recurse=False)
+    if isinstance(value, list | tuple):
+        return value
+    return (value if isinstance(value, dict) else getattr(value, "__dict__", {})).values()

@@ -1,0 +1,1 @@
+"""The permutation flow shop: find the order of jobs that ends soonest."""

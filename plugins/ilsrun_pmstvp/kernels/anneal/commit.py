@@ -1,0 +1,102 @@
+"""Making a move: the jobs in its pieces change places, and the meter follows."""
+
+import numpy as np
+
+from ilsrun_pmstvp.kernels.anneal.floor import (
+    BEST_COST,
+    COST,
+    SLOTS_OVER,
+    Floor,
+    Meter,
+    Record,
+)
+from ilsrun_pmstvp.kernels.anneal.pricing import Piece, Region, row_index
+from ilsrun_pmstvp.kernels.jit import inner
+from ilsrun_pmstvp.kernels.lanes import WIDTH, load, splat, store, within
+from ilsrun_pmstvp.kernels.state import DOWN, IDLE, Shop, is_permitted
+
+
+@inner
+def _list_jobs(shop: Shop, floor: Floor, piece: Piece, machine: int, count: int) -> int:
+    """Add a piece's jobs to the `count` in `floor.moved`. -1 if one of them may not go."""
+    slot = piece.source
+    while count >= 0 and slot < piece.source + piece.length:
+        job = floor.occupant[piece.machine, slot]
+        if job == IDLE:
+            slot += 1
+            continue
+        start = slot - piece.source + piece.target
+        if job == DOWN or not is_permitted(shop, job, machine, start):
+            return -1
+        floor.moved[count, 0], floor.moved[count, 1], floor.moved[count, 2] = job, machine, start
+        count += 1
+        slot += shop.duration[job]
+    return count
+
+
+@inner
+def stamp(shop: Shop, floor: Floor, meter: Meter, job: int, present: bool) -> None:
+    """Enter a job at its machine and start, or take it out."""
+    machine, start, length = floor.machine[job], floor.start[job], shop.duration[job]
+    kind, first = np.uint64(shop.machine_class[machine]), shop.offset[job]
+    sign, occupant = (1.0, job) if present else (-1.0, np.int64(IDLE))
+    for step in range(length):
+        slot = np.uint64(start + step)
+        floor.occupant[np.uint64(machine), slot] = occupant
+        meter.load[slot] += sign * shop.profiles[kind, np.uint64(first + step)]
+    cell = ((machine + 1) << floor.cell_bits) + start
+    floor.edge_cells[0, job], floor.edge_cells[1, job] = cell, cell + length
+    for step in range(1, length):
+        floor.is_cut[np.uint64(cell + step)] = not present
+    for basis in range(floor.bases):
+        row, shape = row_index(floor, machine, basis) + start, basis * floor.shape_stride + first
+        for step in range(0, length, WIDTH):
+            draw = within(load(floor.shapes, shape + step), 0, length - step) * splat(sign)
+            store(floor.rows, row + step, load(floor.rows, row + step) + draw)
+
+
+@inner
+def read_meter(shop: Shop, meter: Meter, record: Record, begin: int, end: int) -> None:
+    """Bring the slots' figures, and the totals, in line with their load."""
+    cost_change, over_change, scale = 0.0, 0, 1.0 / meter.draw_unit
+    for slot in range(np.uint64(begin), np.uint64(end)):
+        net, over = meter.load[slot] - shop.surplus[slot], meter.load[slot] - shop.limit[slot]
+        cost = max(net, 0.0) * shop.buy[slot] + min(net, 0.0) * shop.sell[slot]
+        cost_change += cost - meter.cost[slot]
+        over_change -= meter.over[slot] > 0
+        meter.cost[slot], meter.net[slot], meter.over[slot] = cost, net * scale, over * scale
+        over_change += meter.over[slot] > 0
+    record.totals[COST] += cost_change
+    record.totals[SLOTS_OVER] += over_change
+
+
+@inner
+def keep_if_best(shop: Shop, floor: Floor, record: Record) -> None:
+    totals = record.totals
+    if totals[SLOTS_OVER] == 0 and totals[COST] < totals[BEST_COST] - shop.epsilon:
+        totals[BEST_COST] = totals[COST]
+        for job in range(len(floor.start)):
+            record.machine[job], record.start[job] = floor.machine[job], floor.start[job]
+
+
+@inner
+def commit(
+    shop: Shop, floor: Floor, meter: Meter, record: Record, one: Region, other: Region
+) -> bool:
+    """Make a move, unless it breaks a job's window, its choice of machines, or downtime."""
+    count = np.int64(0)
+    for region in (one, other):
+        for piece in (region.first, region.second):
+            count = _list_jobs(shop, floor, piece, region.machine, count)
+    if count <= 0:
+        return False
+    for present in (False, True):
+        for index in range(count):
+            job = floor.moved[index, 0]
+            if present:
+                floor.machine[job], floor.start[job] = floor.moved[index, 1], floor.moved[index, 2]
+            stamp(shop, floor, meter, job, present)
+    for region in (one, other):
+        read_meter(shop, meter, record, region.begin, region.begin + region.length)
+    keep_if_best(shop, floor, record)
+    return True

@@ -1,0 +1,156 @@
+"""The main move: two windows of equal length, cut at job edges, change places.
+
+It covers swap, relocate and two-for-one, with idle slots as filler. One window is tried against
+many partners in a row: finding them is then a branch-free scan, and all take equally long to price.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ilsrun_pmstvp.kernels.anneal.chance import below
+from ilsrun_pmstvp.kernels.anneal.floor import MOST_PARTNERS, Floor, Meter
+from ilsrun_pmstvp.kernels.anneal.pricing import (
+    Move,
+    Piece,
+    Region,
+    cost_change,
+    no_region,
+    row_index,
+)
+from ilsrun_pmstvp.kernels.anneal.shifts import cut_after, cut_before
+from ilsrun_pmstvp.kernels.jit import inner
+from ilsrun_pmstvp.kernels.lanes import WIDTH, load, splat, total, within
+from ilsrun_pmstvp.kernels.state import Shop
+
+# Of 256 windows, so many hold one job and nothing else.
+JOB_ALONE = 80
+
+
+class Window(NamedTuple):
+    machine: int
+    begin: int
+    length: int
+
+
+@inner
+def draw_window(shop: Shop, floor: Floor, bits: int, reach: int) -> Window:
+    """A random job with what lies up to `reach` slots to one side of it, mostly much less."""
+    job = np.uint64(below(bits, 0, len(floor.start)))
+    machine, begin = floor.machine[job], floor.start[job]
+    end = begin + shop.duration[job]
+    extra = below(bits, 1, reach) >> ((bits >> 42) & 3)
+    extra *= ((bits >> 44) & 255) >= JOB_ALONE
+    rightwards = (bits >> 52) & 1
+    end = cut_after(shop, floor, machine, min(floor.slots, end + extra * rightwards) - 1)
+    begin = cut_before(floor, machine, max(0, begin - extra * (1 - rightwards)))
+    return Window(machine, begin, end - begin)
+
+
+@inner
+def partners_at_jobs(floor: Floor, window: Window, bits: int) -> int:
+    """List the windows of this length that begin, or else end, where a job does."""
+    jobs, at_end = len(floor.start), bits & 1
+    job = np.uint64(below(bits, 1, jobs))
+    far_edge = -window.length if at_end else window.length
+    edges, count = floor.edge_cells[at_end], np.uint64(0)
+    for _ in range(min(jobs, MOST_PARTNERS)):
+        cell = edges[job]
+        floor.partners[count] = cell - at_end * window.length
+        count += floor.is_cut[np.uint64(cell + far_edge)]
+        job = job + np.uint64(1) if job + np.uint64(1) < np.uint64(jobs) else np.uint64(0)
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@inner
+def partners_at_time(
+    shop: Shop, floor: Floor, window: Window, bits: int, begin: int, any_class: bool
+) -> int:
+    """List the other machines' windows of this length from `begin` on."""
+    machines, kind = len(floor.basis), shop.machine_class[window.machine]
+    machine, count = below(bits, 1, machines), np.uint64(0)
+    for _ in range(min(machines, MOST_PARTNERS)):
+        cell = ((machine + 1) << floor.cell_bits) + begin
+        floor.partners[count] = cell
+        wanted = any_class | (shop.machine_class[np.uint64(machine)] != kind)
+        fits = floor.is_cut[np.uint64(cell)] & floor.is_cut[np.uint64(cell + window.length)]
+        count += np.uint64(fits & wanted)
+        machine = machine + 1 if machine + 1 < machines else 0
+    return np.int64(count)  # type: ignore[return-value]
+
+
+class _Side(NamedTuple):
+    """One window of an exchange, with the indices in `rows` that belong to slot 0."""
+
+    begin: int
+    present: int
+    arriving: int
+    factor: Any
+
+
+@inner
+def _side(floor: Floor, machine: int, begin: int, giver: int, source: int) -> _Side:
+    basis = floor.basis[np.uint64(machine)]
+    arriving = row_index(floor, giver, basis) + source - begin
+    return _Side(
+        begin, row_index(floor, machine, basis), arriving, floor.factor[np.uint64(machine)]
+    )
+
+
+@inner
+def _change(floor: Floor, side: _Side, length: int, slot: int) -> Any:
+    difference = load(floor.rows, side.arriving + slot) - load(floor.rows, side.present + slot)
+    return within(difference, side.begin - slot, length) * splat(side.factor)
+
+
+@inner
+def _price(floor: Floor, meter: Meter, one: _Side, other: _Side, length: int) -> float:
+    sums = splat(0.0)
+    if abs(one.begin - other.begin) < length:
+        slot, end = min(one.begin, other.begin), max(one.begin, other.begin) + length
+        while slot < end:
+            change = _change(floor, one, length, slot) + _change(floor, other, length, slot)
+            sums = sums + cost_change(meter, change, slot)
+            slot += WIDTH
+    else:
+        step = 0
+        while step < length:
+            here, there = one.begin + step, other.begin + step
+            sums = sums + cost_change(meter, _change(floor, one, length, here), here)
+            sums = sums + cost_change(meter, _change(floor, other, length, there), there)
+            step += WIDTH
+    return total(sums)  # type: ignore[no-any-return]
+
+
+@inner
+def _refill(machine: int, begin: int, length: int, giver: int, source: int) -> Region:
+    return Region(machine, begin, length, Piece(giver, source, begin, length), no_region().first)
+
+
+@inner
+def first_acceptable(
+    shop: Shop,
+    floor: Floor,
+    meter: Meter,
+    window: Window,
+    count: int,
+    threshold: float,
+    may_keep_load: bool,
+) -> tuple[int, float, Move]:
+    """Price the listed partners until one costs less than the threshold.
+
+    Returns how many were priced, and that one's cost and move; an infinite cost if there is none.
+    """
+    machine, begin, length = window
+    for index in range(count):
+        cell = floor.partners[np.uint64(index)]
+        other, other_begin = (cell >> floor.cell_bits) - 1, cell & ((1 << floor.cell_bits) - 1)
+        one = _side(floor, machine, begin, other, other_begin)
+        delta = _price(floor, meter, one, _side(floor, other, other_begin, machine, begin), length)
+        if delta < threshold:
+            overlaps = other == machine and abs(begin - other_begin) < length
+            same_class = shop.machine_class[machine] == shop.machine_class[other]
+            if not overlaps and (may_keep_load or not (same_class and begin == other_begin)):
+                here = _refill(machine, begin, length, other, other_begin)
+                return index + 1, delta, (here, _refill(other, other_begin, length, machine, begin))
+    return count, np.float32(np.inf), (no_region(), no_region())  # type: ignore[return-value]

@@ -1,0 +1,139 @@
+"""The Metropolis loop."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsrun_pmstvp.kernels.anneal import exchange, shifts
+from ilsrun_pmstvp.kernels.anneal.chance import below, random_bits, unit_interval
+from ilsrun_pmstvp.kernels.anneal.commit import commit, keep_if_best, read_meter, stamp
+from ilsrun_pmstvp.kernels.anneal.floor import LEAST_EXCESS, Floor, Meter, Record, lay_out
+from ilsrun_pmstvp.kernels.anneal.pricing import Move, no_region, price
+from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
+from ilsrun_pmstvp.kernels.state import DOWN, IDLE, Shop, shop_of
+from ilsrun_pmstvp.model.instance import Instance
+
+# The kinds of proposal, and how many of each make a sweep. They come in runs of one kind, so
+# that the processor can predict which.
+AT_JOBS, AT_SAME_TIME, AT_ANY_TIME, SHOVE_JOB, SHOVE_NEAR, SHOVE_ANYWHERE, ROTATE = range(7)
+MIX = (72, 88, 16, 28, 64, 20, 112)
+SWEEP = sum(MIX)
+
+# Of 1,024 exchanges at the same time, so many may stay within a class. That changes no load,
+# but gives jobs new neighbours and so opens other moves.
+WITHIN_CLASS = 26
+# A move that costs more temperatures than this is as good as never accepted.
+HOPELESS = 14.0
+# One that costs more than this counts as uphill.
+UPHILL = 0.2
+
+
+class Heat(NamedTuple):
+    """The settings of one stretch of annealing."""
+
+    temperature: float
+    # After each sweep, a slot's weight is multiplied by `rise` if it is over the cap, else `decay`.
+    rise: float
+    decay: float
+    least_weight: float
+    # The mean length of a job, by which moves measure their reach.
+    span: int
+
+
+@kernel
+def set_up(shop: Shop, floor: Floor, meter: Meter, record: Record) -> None:
+    """Enter the schedule in `floor.machine` and `floor.start` into freshly laid out arrays."""
+    for machine in range(len(floor.basis)):
+        for slot in range(floor.slots + 1):
+            is_down = slot == floor.slots or shop.down[shop.machine_class[machine], slot]
+            floor.occupant[machine, slot] = DOWN if is_down else IDLE
+            floor.is_cut[((machine + 1) << floor.cell_bits) + slot] = 1
+    for job in range(len(floor.start)):
+        stamp(shop, floor, meter, job, True)
+    read_meter(shop, meter, record, 0, floor.slots)
+    keep_if_best(shop, floor, record)
+
+
+@inner
+def _threshold(heat: Heat, counter: int) -> float:
+    """A move is accepted if it costs less than this."""
+    return -heat.temperature * math.log(unit_interval(random_bits(counter)))
+
+
+@inner
+def _try_exchanges(
+    shop: Shop, floor: Floor, meter: Meter, heat: Heat, kind: int, counter: int
+) -> tuple[int, float, Move]:
+    bits, more = random_bits(counter), random_bits(counter + 1)
+    reach = 8 * heat.span if kind == AT_SAME_TIME else 4 * heat.span // 3 + 1
+    window = exchange.draw_window(shop, floor, bits, reach)
+    any_class = kind == AT_ANY_TIME or (kind == AT_SAME_TIME and (more & 1023) < WITHIN_CLASS)
+    if kind == AT_JOBS:
+        count = exchange.partners_at_jobs(floor, window, more)
+    else:
+        anywhere = below(more, 2, floor.slots - window.length + 1)
+        begin = window.begin if kind == AT_SAME_TIME else anywhere
+        count = exchange.partners_at_time(shop, floor, window, more, begin, any_class)
+    threshold = _threshold(heat, counter + 2) if count else 0.0
+    may_keep_load = any_class and kind == AT_SAME_TIME
+    return exchange.first_acceptable(shop, floor, meter, window, count, threshold, may_keep_load)
+
+
+@inner
+def _try_shift(
+    shop: Shop, floor: Floor, meter: Meter, heat: Heat, kind: int, counter: int
+) -> tuple[int, float, Move]:
+    bits, more = random_bits(counter), random_bits(counter + 1)
+    if kind == ROTATE:
+        one, other = shifts.rotate(shop, floor, bits, more, 2 * heat.span + 1)
+    else:
+        reach = 0 if kind == SHOVE_JOB else heat.span if kind == SHOVE_NEAR else floor.slots
+        one, other = shifts.shove(shop, floor, bits, more, reach)
+    if one.length == 0:
+        return np.int64(0), np.float32(np.inf), (no_region(), no_region())  # type: ignore[return-value]
+    delta = price(floor, meter, one, other)
+    if delta > HOPELESS * heat.temperature or delta >= _threshold(heat, counter + 2):
+        delta = np.float32(np.inf)  # type: ignore[assignment]
+    return np.int64(1), delta, (one, other)  # type: ignore[return-value]
+
+
+@inner
+def _adapt_weights(floor: Floor, meter: Meter, record: Record, heat: Heat) -> None:
+    excess = 0.0
+    for slot in range(floor.slots):
+        factor = heat.rise if meter.over[slot] > 0 else heat.decay
+        meter.weight[slot] = max(meter.weight[slot] * factor, heat.least_weight)
+        excess += max(meter.over[slot], 0.0)
+    record.totals[LEAST_EXCESS] = min(record.totals[LEAST_EXCESS], excess * meter.draw_unit)
+
+
+@kernel
+def anneal(
+    shop: Shop, floor: Floor, meter: Meter, record: Record, heat: Heat, sweeps: int, counter: int
+) -> tuple[int, int]:
+    """Run sweeps. Returns how many moves were priced, and how many uphill ones were made.
+
+    `counter` seeds the chance.
+    """
+    priced = uphill = 0
+    for _ in range(sweeps):
+        for kind in range(len(MIX)):
+            for _ in range(MIX[kind]):
+                counter += 3
+                if kind <= AT_ANY_TIME:
+                    count, delta, move = _try_exchanges(shop, floor, meter, heat, kind, counter)
+                else:
+                    count, delta, move = _try_shift(shop, floor, meter, heat, kind, counter)
+                priced += count
+                if delta < np.inf and commit(shop, floor, meter, record, move[0], move[1]):
+                    uphill += delta > UPHILL * heat.temperature
+        _adapt_weights(floor, meter, record, heat)
+    return priced, uphill
+
+
+def prepare() -> None:
+    instance = Instance.build(consumption=[[1.0]], machines=1, buy=[1.0])
+    arrays = (shop_of(instance), *lay_out(instance, 0.0))
+    compile_for(set_up, *arrays)
+    compile_for(anneal, *arrays, Heat(1.0, 1.0, 1.0, 1.0, 1), 0, 0)

@@ -1,0 +1,159 @@
+"""Depth-first search over each job's class and start. It can pause and go on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
+from ilsrun_pmstvp.kernels.state import Shop, example, slot_cost
+from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
+
+
+class Tree(NamedTuple):
+    """The job at depth d is `job[d]`; its places are those from `edge[d]` up to `edge[d + 1]`."""
+
+    job: Ints
+    twin_of_previous: Flags
+    edge: Ints
+    kind: Ints  # [place]
+    start: Ints  # [place]
+    class_size: Ints
+    # Each of these holds, for each depth, the state once the jobs above it are placed.
+    bill: Floats  # [depth, place]: the least that the place can add; infinite if it is out
+    least: Floats  # [depth, depth of a job]: the lowest of that job's bills
+    load: Floats  # [depth, slot]
+    others_least: Floats  # [depth]: the cost so far, plus the least bills of the jobs below
+    running: Ints  # [class, slot]
+    chosen: Ints  # [depth]: a place, or -1
+    best_chosen: Ints
+    depth: Ints  # one number; -1 when the search is complete
+    best_cost: Floats  # one number
+
+
+def new_tree(
+    jobs: Ints, twins: Flags, places: list[tuple[Ints, ...]], class_size: Ints, slots: int
+) -> Tree:
+    edge = np.cumsum([0, *(len(kinds) for kinds, _ in places)])
+    depths = len(jobs) + 1
+    return Tree(
+        job=jobs,
+        twin_of_previous=twins,
+        edge=edge,
+        kind=np.concatenate([kinds for kinds, _ in places]),
+        start=np.concatenate([starts for _, starts in places]),
+        class_size=class_size,
+        bill=np.zeros((depths, edge[-1])),
+        least=np.zeros((depths, depths)),
+        load=np.zeros((depths, slots)),
+        others_least=np.full(depths, np.nan),
+        running=np.zeros((len(class_size), slots), np.int64),
+        chosen=np.full(depths, -1),
+        best_chosen=np.full(depths, -1),
+        depth=np.zeros(1, np.int64),
+        best_cost=np.full(1, np.inf),
+    )
+
+
+@inner
+def _least_bill(shop: Shop, tree: Tree, depth: int, job: int, place: int) -> float:
+    """What a place adds at least, whatever else is placed later; infinite if it is out."""
+    kind, start = tree.kind[place], tree.start[place]
+    bill = 0.0
+    for step in range(shop.duration[job]):
+        slot, draw = start + step, shop.profiles[kind, shop.offset[job] + step]
+        load = tree.load[depth, slot]
+        if tree.running[kind, slot] >= tree.class_size[kind] or load + draw > shop.limit[slot]:
+            return np.inf
+        if shop.sell[slot] > shop.buy[slot]:
+            # Here more load makes energy cheaper, so only the lower price is safe to assume.
+            bill += shop.buy[slot] * draw
+        else:
+            bill += slot_cost(shop, slot, load + draw) - slot_cost(shop, slot, load)
+    return bill
+
+
+@inner
+def _open_node(shop: Shop, tree: Tree, depth: int, begin: int, end: int) -> None:
+    """Price the waiting jobs' places, anew where they touch the slots from `begin` to `end`."""
+    above, slack = max(depth - 1, 0), np.inf
+    if depth > 0:
+        slack = tree.best_cost[0] - tree.others_least[above] - tree.bill[above, tree.chosen[above]]
+    total = 0.0
+    for slot in range(len(shop.buy)):
+        total += slot_cost(shop, slot, tree.load[depth, slot])
+    for level in range(len(tree.job) - 1, depth - 1, -1):
+        job, least = tree.job[level], np.inf
+        for place in range(tree.edge[level], tree.edge[level + 1]):
+            bill = tree.bill[above, place]
+            if bill - tree.least[above, level] >= slack:
+                bill = np.inf
+            elif begin - shop.duration[job] < tree.start[place] < end:
+                bill = _least_bill(shop, tree, depth, job, place)
+            tree.bill[depth, place] = bill
+            least = min(least, bill)
+        tree.least[depth, level] = least
+        if level > depth:
+            total += least
+        if total == np.inf:
+            break
+    tree.others_least[depth], tree.chosen[depth] = total, -1
+
+
+@inner
+def _count_running(shop: Shop, tree: Tree, depth: int, change: int) -> None:
+    place = tree.chosen[depth]
+    for step in range(shop.duration[tree.job[depth]]):
+        tree.running[tree.kind[place], tree.start[place] + step] += change
+
+
+@inner
+def _next_place(shop: Shop, tree: Tree, depth: int) -> int:
+    """The cheapest place after the one last tried that could beat the best, or -1."""
+    last, first = tree.chosen[depth], tree.edge[depth]
+    if tree.twin_of_previous[depth]:
+        # Twins are interchangeable, so they take their places in order.
+        first += tree.chosen[depth - 1] - tree.edge[depth - 1]
+    tried = tree.bill[depth, last] if last >= 0 else -np.inf
+    best, least = -1, tree.best_cost[0] - shop.epsilon - tree.others_least[depth]
+    for place in range(first, tree.edge[depth + 1]):
+        bill = tree.bill[depth, place]
+        if bill < least and (bill > tried or (bill == tried and place > last)):
+            best, least = place, bill
+    return best
+
+
+@kernel
+def explore(shop: Shop, tree: Tree, nodes: int) -> None:
+    """Visit up to `nodes` nodes."""
+    depth = tree.depth[0]
+    if np.isnan(tree.others_least[0]):
+        _open_node(shop, tree, depth, 0, len(shop.buy))
+    while nodes > 0 and depth >= 0:
+        nodes -= 1
+        place = _next_place(shop, tree, depth) if depth < len(tree.job) else -1
+        if place < 0:
+            depth -= 1
+            if depth >= 0:
+                _count_running(shop, tree, depth, -1)
+            continue
+        job, start = tree.job[depth], tree.start[place]
+        tree.chosen[depth] = place
+        _count_running(shop, tree, depth, 1)
+        for slot in range(len(shop.buy)):
+            tree.load[depth + 1, slot] = tree.load[depth, slot]
+        for step in range(shop.duration[job]):
+            tree.load[depth + 1, start + step] += shop.profiles[
+                tree.kind[place], shop.offset[job] + step
+            ]
+        depth += 1
+        _open_node(shop, tree, depth, start, start + shop.duration[job])
+        if depth == len(tree.job) and tree.others_least[depth] < tree.best_cost[0] - shop.epsilon:
+            tree.best_cost[0] = tree.others_least[depth]
+            for level in range(depth):
+                tree.best_chosen[level] = tree.chosen[level]
+    tree.depth[0] = depth
+
+
+def prepare() -> None:
+    one = np.zeros(1, np.int64)
+    compile_for(explore, example()[0], new_tree(one, one > 0, [(one, one)], one, 1), 0)

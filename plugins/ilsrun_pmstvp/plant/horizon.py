@@ -1,0 +1,89 @@
+"""The planning period, and how times and stretches of time fall onto its slots."""
+
+import math
+from datetime import date, datetime, time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ilsrun import InputError
+from ilsrun.kit import located
+from ilsrun_pmstvp.model.arrays import Floats, check_size
+from ilsrun_pmstvp.model.calendar import Calendar, find_zone
+from ilsrun_pmstvp.plant.spec import Plant
+from ilsrun_pmstvp.tables.times import Stamp, TimeReader, moment_of
+
+MAX_DAYS = 1100
+
+
+class Horizon(NamedTuple):
+    calendar: Calendar
+    slots: int
+
+    @property
+    def edges(self) -> Floats:
+        """The slots' edges, in seconds since 1970."""
+        seconds = 60.0 * self.calendar.slot_minutes
+        return self.calendar.start.timestamp() + seconds * np.arange(self.slots + 1)
+
+
+def time_text(value: Any) -> str:
+    """A time from a plant file, whether TOML has parsed it or not."""
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if not isinstance(value, str):
+        raise InputError(f"expected a time like 08:00 or 2025-03-14T08:00:00, got {value!r}")
+    return value.strip()
+
+
+def horizon_of(plant: Plant) -> Horizon:
+    with located(place="timezone"):
+        zone = find_zone(plant.timezone)
+    texts: list[str] = []
+    moments: list[datetime] = []
+    for key in ("start", "end"):
+        with located(place=key):
+            texts.append(time_text(getattr(plant, key)))
+    reader = TimeReader(texts, plant.date_order)
+    for key, text in zip(("start", "end"), texts, strict=True):
+        with located(place=key):
+            moments.append(moment_of(reader.read(text), zone))
+    with located(place="slot_minutes"):
+        calendar = Calendar(moments[0], plant.slot_minutes, zone.key, plant.currency.strip())
+    slots = calendar.slot_at(moments[1])
+    with located(place="end"):
+        if slots <= 0:
+            raise InputError("the end must come after the start")
+        if slots * calendar.slot_hours > 24 * MAX_DAYS:
+            raise InputError(f"the period is longer than the limit of {MAX_DAYS} days")
+        if slots % 1:
+            hours = slots * calendar.slot_hours
+            raise InputError(f"{hours:g} h is no whole number of {plant.slot_minutes} min slots")
+        check_size(slots=int(slots))
+    return Horizon(calendar, int(slots))
+
+
+def position(calendar: Calendar, stamp: Stamp) -> float:
+    """How many slots into the horizon a time lies. A bare time of day is on the first day."""
+    first_day = calendar.time_of(0).date()
+    return calendar.slot_at(moment_of(stamp, find_zone(calendar.timezone), first_day))
+
+
+def first_slot_from(horizon: Horizon, stamp: Stamp) -> int:
+    return min(max(math.ceil(position(horizon.calendar, stamp)), 0), horizon.slots)
+
+
+def last_edge_until(horizon: Horizon, stamp: Stamp) -> int:
+    return min(max(math.floor(position(horizon.calendar, stamp)), 0), horizon.slots)
+
+
+def means_between(step_edges: Floats, values: Floats, edges: Floats) -> Floats:
+    """The mean of a step function between each two `edges`; it is zero outside its own."""
+    step_edges, edges = step_edges - edges[0], edges - edges[0]
+    cuts = np.union1d(edges, step_edges[(step_edges > 0) & (step_edges < edges[-1])])
+    padded = np.concatenate([[0.0], values, [0.0]])
+    levels = padded[np.searchsorted(step_edges, cuts[:-1], side="right")]
+    slot = np.searchsorted(edges, cuts[:-1], side="right") - 1
+    # Summing shares, not differences of a running total, leaves a lone value exactly as it was.
+    shares = np.diff(cuts) / np.diff(edges)[slot]
+    return np.bincount(slot, levels * shares, len(edges) - 1).astype(np.float64)

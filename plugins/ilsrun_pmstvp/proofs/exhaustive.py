@@ -1,0 +1,84 @@
+"""Proof by enumeration, for tiny instances."""
+
+import math
+from typing import TYPE_CHECKING, ClassVar
+
+import attrs
+import numpy as np
+from attrs.validators import ge, gt, le
+
+from ilsrun import Run
+from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.places import hand_out_machines, open_places, twin_groups
+from ilsrun_pmstvp.model.schedule import Schedule
+
+if TYPE_CHECKING:
+    from ilsrun_pmstvp.kernels.exhaustive import Tree
+
+# In priced job steps: about a hundredth of a second, and about two seconds.
+WORK_A_CALL = 2e7
+WORK_UNTIMED = 4e9
+MAX_PLACES = 200_000
+NO_SCHEDULE = "every way to place the jobs was tried, and each overloads a machine or the cap"
+
+
+@attrs.frozen
+class Exhaustive:
+    """Try every class and start for every job, skipping what cannot beat the best so far.
+
+    If it finishes within the `share` of the time left, its schedule is optimal or there is none.
+    It declines instances of more than `max_jobs` jobs.
+    """
+
+    name: ClassVar[str] = "exhaustive"
+    problem: ClassVar[str] = "pmstvp"
+
+    max_jobs: int = attrs.field(default=10, validator=ge(1))
+    share: float = attrs.field(default=0.25, validator=[gt(0), le(1)])
+
+    def declines(self, instance: Instance) -> str | None:
+        if instance.n_jobs > self.max_jobs:
+            return f"it has more than {self.max_jobs} jobs"
+        if instance.n_jobs * instance.down.size > MAX_PLACES:
+            return f"its jobs have more than {MAX_PLACES:,} places"
+        return None
+
+    def prepare(self) -> None:
+        kernels.exhaustive.prepare()
+
+    def bound(self, run: Run) -> float | None:
+        instance = run.instance
+        shop, tree = kernels.state.shop_of(instance), _plant_tree(instance)
+        if instance.headroom.min() < -TOLERANCE:
+            tree.depth[0] = -1
+        work_a_node = instance.n_slots + len(tree.kind) * instance.durations.mean() / 4
+        nodes = math.ceil(WORK_A_CALL / work_a_node)
+        timed = math.isfinite(run.remaining) and not run.repeatable
+        deadline = run.elapsed + self.share * run.remaining if timed else math.inf
+        calls_left = math.inf if timed else WORK_UNTIMED / WORK_A_CALL
+        while tree.depth[0] >= 0:
+            if run.should_stop() or run.elapsed > deadline or calls_left <= 0:
+                return None
+            known = tree.best_cost[0] = run.best_cost
+            kernels.exhaustive.explore(shop, tree, nodes)
+            calls_left -= 1
+            if tree.best_cost[0] < known:
+                run.offer(_best_schedule(instance, tree))
+        if run.best_cost == math.inf:
+            run.prove_infeasible(NO_SCHEDULE)
+            return None
+        return run.best_cost
+
+
+def _plant_tree(instance: Instance) -> "Tree":
+    groups = twin_groups(instance, np.argsort(-instance.durations, kind="stable"))
+    jobs = np.array([job for group in groups for job in group])
+    twins = np.array([index > 0 for group in groups for index in range(len(group))])
+    places = [np.nonzero(open_places(instance, job, instance.down, None)) for job in jobs]
+    return kernels.exhaustive.new_tree(jobs, twins, places, instance.class_sizes, instance.n_slots)
+
+
+def _best_schedule(instance: Instance, tree: "Tree") -> Schedule:
+    places = tree.best_chosen[np.argsort(tree.job)]
+    return hand_out_machines(instance, tree.kind[places], tree.start[places])

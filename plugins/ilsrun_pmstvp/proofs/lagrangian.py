@@ -1,0 +1,132 @@
+"""The lower bound that every default run reports."""
+
+import math
+from typing import TYPE_CHECKING, ClassVar
+
+import attrs
+import numpy as np
+from attrs.validators import ge, gt, le
+
+from ilsrun import Run
+from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.places import twin_groups
+from ilsrun_pmstvp.model.shapes import shapes_of
+from ilsrun_pmstvp.proofs.relaxation import PriceBoard, Prices, cost_corners, machines_up
+
+if TYPE_CHECKING:
+    from ilsrun_pmstvp.kernels.lagrangian import Ascent, Market
+
+# The step shrinks geometrically between these, in typical prices.
+FIRST_RATE = 0.1
+LAST_RATE = 0.00003
+# Multiplications: in one kernel call, in a second (roughly), and in all.
+WORK_A_CALL = 2e8
+WORK_A_SECOND = 5e9
+WORK_IN_ALL = 5e10
+LEAST_STEPS = 1500
+LEAST_GROUP = 25
+
+
+@attrs.frozen
+class Lagrangian:
+    """Bound the cost by putting prices on energy and machines, and letting each job choose alone.
+
+    The bound approaches that of the LP relaxation: tight from about 60 jobs up, loose below 30.
+    It takes `steps` steps of ascent, or fewer if they would take more than the `share` of the
+    time left.
+    """
+
+    name: ClassVar[str] = "lagrangian"
+    problem: ClassVar[str] = "pmstvp"
+
+    steps: int = attrs.field(default=3000, validator=ge(1))
+    share: float = attrs.field(default=0.1, validator=[gt(0), le(1)])
+
+    def prepare(self) -> None:
+        kernels.lagrangian.prepare()
+
+    def bound(self, run: Run) -> float | None:
+        instance = run.instance
+        groups = twin_groups(instance, np.arange(instance.n_jobs))
+        # By length, so that every so-many-th job makes a fair sample.
+        groups.sort(key=lambda group: instance.durations[group[0]])
+        order = np.argsort(shapes_of(instance)[1], kind="stable")
+        market = _market(instance, groups, order)
+        first_prices = np.zeros((1 + instance.n_classes, instance.n_slots))
+        first_prices[0] = instance.buy / instance.typical_price
+        ascent = kernels.lagrangian.new_ascent(first_prices)
+        self._ascend(market, ascent, run)
+
+        best = ascent.best_prices * instance.typical_price
+        prices = Prices(instance, best[0], best[1:][np.argsort(order)] * instance.typical_draw)
+        terms = [prices.supply_value()]
+        for group in groups:
+            if run.should_stop():
+                return None
+            terms.append(len(group) * float(prices.bills(group[0]).min()))
+        if math.inf in terms:
+            return None
+        run.resource(PriceBoard).prices = prices
+        # Allow for rounding in the sum, and in the shapes that stand for the profiles.
+        bound = math.fsum(terms) - 1e-11 * math.fsum(map(abs, terms))
+        if bound > _dearest_conceivable(instance):
+            run.prove_infeasible(
+                "the jobs need more machine time or energy than their windows, the machines and "
+                "the cap offer together, even if each job could be split among several starts"
+            )
+            return None
+        return bound
+
+    def _ascend(self, market: "Market", ascent: "Ascent", run: Run) -> None:
+        starts = np.maximum(market.last_start - market.first_start + 1, 0) + 32
+        work = float(starts @ (market.duration * len(market.shapes) + 4 * len(market.basis)))
+        began = run.elapsed
+        seconds = math.inf if run.repeatable else self.share * run.remaining
+        affordable = min(WORK_IN_ALL, seconds * WORK_A_SECOND)
+        # Many rough steps get further than a few exact ones.
+        groups = math.ceil(min(self.steps, LEAST_STEPS) * work / max(affordable, 1.0))
+        groups = max(1, min(groups, len(market.duration) // LEAST_GROUP))
+        work /= groups
+        steps = min(self.steps, WORK_IN_ALL / work)
+        batch = int(max(1, min(steps / 200, WORK_A_CALL / work)))
+        taken, progress = 0, 0.0
+        while progress < 1 and not run.should_stop():
+            rate = FIRST_RATE * (LAST_RATE / FIRST_RATE) ** progress
+            kernels.lagrangian.ascend(market, ascent, taken, batch, rate, groups)
+            taken += batch
+            progress = max(taken / steps, (run.elapsed - began) / max(seconds, 1e-9))
+        run.count("steps", taken)
+
+
+def _market(instance: Instance, groups: list[list[int]], order: np.ndarray) -> "Market":
+    jobs = np.array([group[0] for group in groups])
+    shapes, basis, factor = shapes_of(instance)
+    loads, costs = cost_corners(instance)
+    last_start = (instance.due - instance.durations)[jobs]
+    return kernels.lagrangian.Market(
+        duration=instance.durations[jobs],
+        offset=instance.offsets[jobs],
+        first_start=instance.release[jobs],
+        last_start=last_start,
+        copies=np.array([float(len(group)) for group in groups]),
+        allowed=np.ascontiguousarray(
+            instance.allowed[np.ix_(jobs, order)] & (instance.release[jobs] <= last_start)[:, None]
+        ),
+        shapes=(shapes / instance.typical_draw).astype(np.float32, order="C"),
+        basis=basis[order],
+        factor=factor[order],
+        machines=machines_up(instance)[order],
+        corner_load=loads / instance.typical_draw,
+        corner_cost=costs / (instance.typical_draw * instance.typical_price),
+    )
+
+
+def _dearest_conceivable(instance: Instance) -> float:
+    """A cost that no schedule within the cap exceeds, with room for rounding."""
+    dearest = cost_corners(instance)[1].max(axis=1)
+    return float(
+        dearest.sum()
+        + 1e-6 * np.abs(dearest).sum()
+        + instance.typical_price * instance.typical_draw
+    )

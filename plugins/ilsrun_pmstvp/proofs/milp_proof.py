@@ -1,0 +1,91 @@
+"""Closing the gap with the class MILP, on the instances that suit it."""
+
+import math
+from typing import ClassVar
+
+import attrs
+from attrs.validators import ge, gt, le
+
+from ilsrun import Run
+from ilsrun_pmstvp.milp.base import MilpPart, improvement_cutoff
+from ilsrun_pmstvp.milp.formulations import has_fixed_consumption
+from ilsrun_pmstvp.milp.task import Answer
+from ilsrun_pmstvp.milp.whole import adopt_if_cheaper, report_bound
+from ilsrun_pmstvp.model.arrays import Flags
+from ilsrun_pmstvp.model.cost import cost_of
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.proofs.relaxation import PriceBoard
+
+# Less than this goes on starting the solver and building the model.
+LEAST_SECONDS = 1.0
+UNTIMED_SECONDS = 60.0
+NODES_WHEN_REPEATABLE = 50
+MAX_PRICED_PLACES = 3_000_000
+# A first try that leaves a gap below this share of the cost earns further ones.
+PROMISING_GAP = 3e-4
+
+
+@attrs.define(kw_only=True)
+class MilpProof(MilpPart):
+    """Ask the MILP for a schedule cheaper than the best. If there is none, the best is optimal.
+
+    Places that the bound's prices show to be too dear are left out, and the model is built only
+    if at most `max_entries` coefficients remain. A first try gets `first_share` of the time left.
+    With fixed consumption, or when a try has nearly closed the gap, each try gets `share`.
+    The other parameters are those of `milp`.
+    """
+
+    name: ClassVar[str] = "milp-proof"
+
+    max_entries: int = attrs.field(default=150_000, validator=ge(1))
+    first_share: float = attrs.field(default=0.05, validator=[gt(0), le(1)])
+    share: float = attrs.field(default=0.5, validator=[gt(0), le(1)])
+    _tries: int = attrs.field(default=0, init=False)
+    _promising: bool = attrs.field(default=False, init=False)
+    _last_cost: float = attrs.field(default=math.inf, init=False)
+
+    def improve(self, schedule: Schedule, run: Run) -> float:
+        instance, known = run.instance, run.best_cost
+        promising = self._promising or has_fixed_consumption(instance)
+        left = run.remaining if math.isfinite(run.remaining) else UNTIMED_SECONDS
+        seconds = (self.share if promising else self.first_share) * left
+        # Without a clock to give it more time, the same question would get the same answer.
+        is_new = known < self._last_cost or (self._tries > 0 and not run.repeatable)
+        if run.worker > 0 or not is_new or (self._tries and not promising):
+            return 0.0
+        if seconds < LEAST_SECONDS and not run.repeatable:
+            return 0.0
+        self._last_cost = known
+        cutoff = improvement_cutoff(instance, known)
+        empty, places = Schedule.empty(instance), _affordable_places(run, cutoff)
+        if self.too_large(instance, empty, places):
+            return 0.0
+        self._tries += 1
+        run.count("models")
+        answer = self.complete(
+            empty,
+            math.inf if run.repeatable else seconds,
+            run,
+            cutoff=cutoff,
+            places=places,
+            max_nodes=NODES_WHEN_REPEATABLE if run.repeatable else None,
+        )
+        report_bound(_for_whole_instance(answer, cutoff, known), run)
+        self._promising = run.best_cost - run.bound < PROMISING_GAP * abs(run.best_cost)
+        if answer.schedule is None or cost_of(instance, answer.schedule) >= known:
+            return 0.0
+        return adopt_if_cheaper(instance, schedule, answer.schedule)
+
+
+def _affordable_places(run: Run, cost: float) -> Flags | None:
+    prices, instance = run.resource(PriceBoard).prices, run.instance
+    if prices is None or instance.n_jobs * instance.down.size > MAX_PRICED_PLACES:
+        return None
+    return prices.places_within(cost)
+
+
+def _for_whole_instance(answer: Answer, cutoff: float, known: float) -> Answer:
+    """The model held only schedules up to the cutoff, and no other is cheaper than `known`."""
+    if answer.bound is None or answer.bound <= cutoff:
+        return answer
+    return Answer(answer.schedule, known, proved=True) if answer.proved else Answer(answer.schedule)

@@ -1,0 +1,224 @@
+"""The one chart definition behind the page and every picture."""
+
+from typing import Any
+
+import altair as alt
+
+from ilsrun import Result
+from ilsrun_pmstvp.report.data import Scene, convergence
+
+WIDTH = 920
+# The Okabe-Ito colours, which stay apart for colour-blind readers. Lines differ in dash as well.
+BLUE, SKY, ORANGE, VERMILION, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
+JOB_COLOURS = [SKY, "#5CC9A7", "#CC79A7", "#F0E442", "#9C9CE0", "#C8A97E", "#9DB8C4"]
+PLAIN_JOB, INK, GREY = "#A9D3EE", "#1B1B1B", "#BDBDBD"
+LINES = {
+    "Load": (BLUE, [1, 0]),
+    "Solar": ("#B87800", [6, 3]),
+    "Cap": (INK, [2, 2]),
+    "Buy": (INK, [1, 0]),
+    "Sell": (GREEN, [6, 3]),
+    "Best cost": (BLUE, [1, 0]),
+    "Lower bound": (INK, [6, 3]),
+}
+STYLE = {
+    "view": {"stroke": "#DDDDDD"},
+    "font": "Helvetica, Arial, sans-serif",
+    "axis": {"labelFontSize": 11, "titleFontSize": 12, "gridColor": "#EEEEEE"},
+    "legend": {"labelFontSize": 12, "symbolSize": 500},
+}
+
+
+def _table(name: str) -> alt.Chart:
+    return alt.Chart(alt.NamedData(name=name))
+
+
+def _line_styles(field: str, names: list[str]) -> dict[str, Any]:
+    colours, dashes = zip(*(LINES[name] for name in names), strict=True)
+    return {
+        "color": alt.Color(f"{field}:N", scale=alt.Scale(domain=names, range=colours), title=None),
+        "strokeDash": alt.StrokeDash(
+            f"{field}:N", scale=alt.Scale(domain=names, range=dashes), title=None
+        ),
+    }
+
+
+class ScheduleChart:
+    """Machines, load and prices on one time axis. The parameter `picked` holds a job's index."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._calendar = scene.instance.calendar
+        self._power = "kW" if self._calendar else "Energy in a slot"
+
+    def _x(self, axis: bool = True, orient: Any = "bottom") -> alt.X:
+        scene = self._scene
+        domain = [scene.x(0), scene.x(scene.instance.n_slots)]
+        if not self._calendar:
+            look = alt.Axis(orient=orient, tickMinStep=1, format="d", labels=axis, tickCount=16)
+            title = "Slot" if axis and orient == "bottom" else None
+            return alt.X("x:Q", scale=alt.Scale(domain=domain, nice=False), axis=look, title=title)
+        # Formatting as UTC shows the plant's clock, wherever the reader is.
+        shifts = "".join(f" + (datum.value >= {x} ? {by} : 0)" for x, by in scene.clock_changes())
+        clock = f"(+datum.value{shifts})"
+        label = f"utcFormat({clock}, {clock} % 86400000 < 3600000 && utcminutes({clock}) == 0 ? '%a %d %b' : '%H:%M')"
+        if scene.instance.n_slots * self._calendar.slot_hours > 240:
+            label = f"utcFormat({clock}, datum.value % 86400000 == 0 ? '%d %b' : '%H:%M')"
+        look = alt.Axis(orient=orient, labelExpr=label, labels=axis, tickCount=14, labelFlush=False)
+        return alt.X("x:T", scale=alt.Scale(type="utc", domain=domain), axis=look, title=None)
+
+    def _job_fill(self) -> Any:
+        if not self._scene.is_coloured:
+            return {"expr": f"datum.id == picked ? '{ORANGE}' : '{PLAIN_JOB}'"}
+        return {"expr": f"{JOB_COLOURS}[datum.id]"}
+
+    def _gantt(self) -> alt.LayerChart:
+        machines = self._scene.machines
+        y = alt.Y(
+            "machine:N", scale=alt.Scale(domain=machines, paddingInner=0.14, paddingOuter=0.1)
+        )
+        y = y.title("Machine").axis(labelLimit=140, ticks=False, labelPadding=6)
+        placed = {"x": self._x(orient="top"), "x2": "x2", "y": y}
+        downtime = _table("downtime").mark_rect(fill="#6B6B6B", clip=True, tooltip="Machine down")
+        bars = _table("jobs").mark_rect(
+            clip=True,
+            cursor="pointer",
+            cornerRadius=2,
+            fill=self._job_fill(),
+            fillOpacity={"expr": "picked < 0 || datum.id == picked ? 0.9 : 0.35"},
+            stroke={
+                "expr": f"datum.id == picked ? '{INK}' : datum.broken ? '{VERMILION}' : 'white'"
+            },
+            strokeWidth={"expr": "datum.id == picked || datum.broken ? 2.5 : 1"},
+        )
+        tooltip = [alt.Tooltip(f"{field}:N") for field in ("job", "machine", "start", "end")]
+        tooltip += [
+            alt.Tooltip("energy:Q", title="kWh" if self._calendar else "energy"),
+            alt.Tooltip("peak:Q", title="peak kW" if self._calendar else "peak"),
+        ]
+        row_height = max(12, min(40, 620 // len(machines)))
+        room = "min(scale('x', datum.x2), width) - max(scale('x', datum.x), 0) - 6"
+        names = (
+            _table("jobs")
+            .transform_calculate(label="(datum.broken ? '! ' : '') + datum.job")
+            .mark_text(
+                align="left",
+                clip=True,
+                color=INK,
+                dx={"expr": "4 - min(scale('x', datum.x), 0)"},
+                fontSize=12 if row_height > 20 else 10,
+                limit={"expr": f"max({room}, 1)"},
+                opacity={"expr": f"{room} > 12 ? 1 : 0"},
+            )
+        )
+        down_names = _table("downtime").mark_text(
+            align="left",
+            clip=True,
+            color="white",
+            dx=4,
+            text="down",
+            fontSize=10,
+            opacity={"expr": f"{room} > 28 ? 1 : 0"},
+        )
+        return alt.layer(
+            downtime.encode(**placed),
+            down_names.encode(x=placed["x"], y=y),
+            bars.encode(**placed, tooltip=tooltip)
+            .add_params(self._zoom("gantt"))
+            .properties(name="bars"),
+            names.encode(x=placed["x"], y=y, text="label:N", tooltip=tooltip).properties(
+                name="names"
+            ),
+        ).properties(width=WIDTH, height=row_height * len(machines))  # type: ignore[return-value]
+
+    @staticmethod
+    def _zoom(panel: str) -> alt.Parameter:
+        return alt.selection_interval(name=f"zoom_{panel}", bind="scales", encodings=["x"])
+
+    def _step_lines(self, names: list[str], x: alt.X, title: str) -> alt.Chart:
+        return (  # type: ignore[no-any-return]
+            _table("slots")
+            .transform_calculate(**{name: f"datum.{name.lower()}" for name in names})
+            .transform_fold(names, as_=["line", "value"])
+            .mark_line(interpolate="step-after", clip=True, strokeWidth=1.8)
+            .encode(x=x, y=alt.Y("value:Q", title=title), **_line_styles("line", names))
+        )
+
+    def _load(self) -> alt.LayerChart:
+        scene, x = self._scene, self._x(axis=False)
+        slots = _table("slots").encode(x=x)
+        area = {"interpolate": "step-after", "clip": True}
+        parts = _table("job_loads")
+        if not scene.is_coloured:
+            parts = parts.transform_filter("datum.id == picked")
+        parts = parts.transform_flatten(["x", "x2", "low", "high"]).mark_rect(
+            clip=True,
+            fill=self._job_fill(),
+            fillOpacity={"expr": "picked < 0 || datum.id == picked ? 0.9 : 0.2"},
+            stroke={"expr": f"datum.id == picked ? '{INK}' : null"},
+            strokeWidth=0.7,
+        )
+        names = ["Load", *(["Solar"] * bool(scene.instance.solar.any()))]
+        names += ["Cap"] * bool((scene.instance.cap < float("inf")).any())
+        over = slots.transform_filter("datum.over")
+        fields = ["load", "solar", "cap", "buy", "sell"]
+        return alt.layer(
+            slots.mark_area(fill="#DCECF7", **area).encode(y="load:Q"),  # type: ignore[arg-type]
+            slots.mark_area(fill=GREY, **area).encode(y="base:Q"),  # type: ignore[arg-type]
+            parts.encode(x=x, x2="x2", y="low:Q", y2="high").properties(name="parts"),
+            over.mark_rect(fill=VERMILION, clip=True).encode(x2="x2", y="cap:Q", y2="load"),
+            over.transform_calculate(x="(+datum.x + +datum.x2) / 2")
+            .mark_point(
+                shape="triangle-down",
+                fill=VERMILION,
+                stroke=INK,
+                size=70,
+                yOffset=-8,
+                opacity=1,
+                clip=True,
+            )
+            .encode(y=alt.Y("load:Q", scale=alt.Scale(padding=0))),
+            self._step_lines(names, x, self._power),
+            slots.mark_rect(opacity=0, clip=True)
+            .encode(x2="x2", tooltip=["time:N", *(f"{field}:Q" for field in fields)])
+            .add_params(self._zoom("load")),
+        ).properties(width=WIDTH, height=230)  # type: ignore[return-value]
+
+    def _prices(self) -> alt.Chart:
+        title = f"{self._calendar.currency}/kWh" if self._calendar else "Price"
+        lines = self._step_lines(["Buy", "Sell"], self._x(), title)
+        return lines.properties(width=WIDTH, height=100)  # type: ignore[no-any-return]
+
+    def spec(self) -> dict[str, Any]:
+        chart = (
+            alt.vconcat(self._gantt(), self._load(), self._prices(), spacing=8)
+            .resolve_scale(x="shared", color="independent", strokeDash="independent")
+            .add_params(alt.param(name="picked", value=-1))
+        )
+        scene = self._scene
+        tables = {
+            name: getattr(scene, name)() for name in ("jobs", "job_loads", "slots", "downtime")
+        }
+        # Altair would validate every row, which takes seconds, so the data joins afterwards.
+        return chart.to_dict() | {"datasets": tables, "config": STYLE}  # type: ignore[no-any-return]
+
+
+def convergence_spec(result: Result) -> dict[str, Any]:
+    rows = convergence(result)
+    costs = [row["cost"] for row in rows]
+    # The first schedules are so dear that they would flatten all that follows.
+    final = result.objective if result.objective is not None else max(costs)
+    low = min(costs)
+    high = min(max(costs), final + max(5 * (final - low), 0.01 * abs(final)))
+    margin = 0.08 * (high - low) or 0.01 * abs(final) or 1.0
+    lines = (
+        _table("trace")
+        .mark_line(interpolate="step-after", clip=True, point=len(rows) < 12)
+        .encode(
+            x=alt.X("seconds:Q", title="Seconds"),
+            y=alt.Y("cost:Q", title="Cost", scale=alt.Scale(domain=[low - margin, high + margin])),
+            **_line_styles("line", sorted({row["line"] for row in rows})),
+        )
+        .properties(width=WIDTH, height=160)
+    )
+    return lines.to_dict() | {"datasets": {"trace": rows}, "config": STYLE}  # type: ignore[no-any-return]

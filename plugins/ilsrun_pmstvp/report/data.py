@@ -1,0 +1,172 @@
+"""A schedule as the tables that the chart draws."""
+
+import re
+from datetime import UTC, timedelta
+from typing import Any
+
+import numpy as np
+
+from ilsrun import Result
+from ilsrun_pmstvp.formats.json_instance import periods_of
+from ilsrun_pmstvp.model import wording
+from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.cost import load_of
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.validation import violations_of
+
+Table = list[dict[str, Any]]
+
+# Up to this many jobs get a colour each and are stacked in the load chart.
+MOST_COLOURED_JOBS = 7
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def legible(name: str) -> str:
+    """SVG cannot hold control characters, so they are spelled out."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], name)
+
+
+class Scene:
+    """With a calendar, x is the first day's clock in milliseconds and loads are in kW."""
+
+    def __init__(self, instance: Instance, schedule: Schedule) -> None:
+        self.instance = instance
+        self.violations = violations_of(instance, schedule)
+        self.is_coloured = instance.n_jobs <= MOST_COLOURED_JOBS
+        self.machines = [legible(instance.machine_name(at)) for at in range(instance.n_machines)]
+        self._schedule = schedule
+        self._placed = [
+            job
+            for job in schedule.placed().tolist()
+            if schedule.machine[job] in range(instance.n_machines)
+        ]
+        self._origin, self._slot_width, self._to_power = 0.0, 1.0, 1.0
+        if calendar := instance.calendar:
+            self._origin = calendar.time_of(0).replace(tzinfo=UTC).timestamp() * 1000
+            self._slot_width = calendar.slot_minutes * 60_000.0
+            self._to_power = 1 / calendar.slot_hours
+        self._total = load_of(instance, schedule) + instance.base_load
+
+    def x(self, slot: int) -> int:
+        return round(self._origin + int(slot) * self._slot_width)
+
+    def clock_changes(self) -> list[tuple[int, int]]:
+        """The x at which the clocks change, and by how many milliseconds."""
+        calendar = self.instance.calendar
+        if calendar is None:
+            return []
+        offsets = [
+            calendar.time_of(slot).utcoffset() or timedelta()
+            for slot in range(self.instance.n_slots + 1)
+        ]
+        return [
+            (self.x(slot), (offsets[slot] - offsets[slot - 1]) // timedelta(milliseconds=1))
+            for slot in range(1, len(offsets))
+            if offsets[slot] != offsets[slot - 1]
+        ]
+
+    def _when(self, slot: int) -> str:
+        return wording.moment(self.instance, slot).removeprefix("slot ")
+
+    def jobs(self) -> Table:
+        instance, schedule = self.instance, self._schedule
+        at_fault = {job for violation in self.violations for job in violation.jobs}
+        rows = []
+        for job in sorted(
+            self._placed, key=lambda job: (schedule.start[job], schedule.machine[job])
+        ):
+            machine, start = int(schedule.machine[job]), int(schedule.start[job])
+            end = start + int(instance.durations[job])
+            profile = instance.profile(job, machine)
+            rows.append(
+                {
+                    "id": job,
+                    "job": legible(instance.job_name(job)),
+                    "machine": self.machines[machine],
+                    "x": self.x(start),
+                    "x2": self.x(end),
+                    "start": self._when(start),
+                    "end": self._when(end),
+                    "energy": _short(profile.sum()),
+                    "peak": _short(profile.max() * self._to_power),
+                    "broken": job in at_fault,
+                }
+            )
+        return rows
+
+    def job_loads(self) -> Table:
+        """Each job's part of the load: stacked if jobs have colours, else each on the base load."""
+        instance, rows = self.instance, []
+        floor = instance.base_load.copy()
+        for job in self._placed:
+            start = int(self._schedule.start[job])
+            slots = np.arange(start, start + instance.durations[job])
+            inside = (slots >= 0) & (slots < instance.n_slots)
+            slots, draw = slots[inside], instance.profile(job, self._schedule.machine[job])[inside]
+            low, high = floor[slots], floor[slots] + draw
+            firsts = np.flatnonzero(np.diff(low, prepend=-1) ** 2 + np.diff(high, prepend=-1) ** 2)
+            if slots.size:
+                rows.append(
+                    {
+                        "id": job,
+                        "x": [self.x(slot) for slot in slots[firsts]],
+                        "x2": [self.x(slot) for slot in [*slots[firsts[1:]], slots[-1] + 1]],
+                        "low": self._powers(low[firsts]),
+                        "high": self._powers(high[firsts]),
+                    }
+                )
+            if self.is_coloured:
+                floor[slots] = high
+        return rows
+
+    def _powers(self, energies: Floats) -> list[float | None]:
+        return [_short(energy * self._to_power) for energy in energies]
+
+    def slots(self) -> Table:
+        """A row for each slot, and the last once more to close the steps."""
+        instance = self.instance
+        over = {violation.slot for violation in self.violations}
+        columns = {
+            "load": self._powers(self._total),
+            "base": self._powers(instance.base_load),
+            "solar": self._powers(instance.solar),
+            "cap": self._powers(instance.cap),
+            "buy": list(map(_short, instance.buy)),
+            "sell": list(map(_short, instance.sell)),
+        }
+        rows: Table = [
+            {
+                "x": self.x(slot),
+                "x2": self.x(slot + 1),
+                "time": self._when(slot),
+                "over": slot in over,
+            }
+            | {name: values[slot] for name, values in columns.items()}
+            for slot in range(instance.n_slots)
+        ]
+        return [*rows, rows[-1] | {"x": rows[-1]["x2"], "over": False}]
+
+    def downtime(self) -> Table:
+        return [
+            {"machine": name, "x": self.x(begin), "x2": self.x(end)}
+            for name, kind in zip(self.machines, self.instance.machine_class, strict=True)
+            for begin, end in periods_of(self.instance.down[kind])
+        ]
+
+
+def convergence(result: Result) -> Table:
+    """The best cost and the bound over time, up to the end of the run."""
+    points = [(point.seconds, point.objective, point.bound) for point in result.trace]
+    points.append((result.seconds, result.objective, result.bound))
+    return [
+        {"seconds": seconds, "line": line, "cost": cost}
+        for seconds, *costs in points
+        for line, cost in zip(("Best cost", "Lower bound"), costs, strict=True)
+        if cost is not None
+    ]
+
+
+def _short(value: float) -> float | None:
+    return float(f"{value:.6g}") if np.isfinite(value) else None

@@ -1,0 +1,88 @@
+"""The report: a page that works offline, or a picture."""
+
+import re
+from pathlib import Path
+from typing import Any, ClassVar
+
+import attrs
+
+from ilsrun import Result
+from ilsrun.kit import render_page, require
+from ilsrun_pmstvp.model import summary, wording
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.report.data import Scene, legible
+
+# A fact's headline is the part before its "at ..." or "against ...".
+_DETAIL = re.compile(r" (?=at |against )|(?<=unknown): ")
+
+
+@attrs.frozen
+class Report:
+    """Draws the machines, the load and the prices on one time axis: HTML, PNG, SVG or PDF."""
+
+    name: ClassVar[str] = "chart"
+    problem: ClassVar[str] = "pmstvp"
+    suffixes: ClassVar[tuple[str, ...]] = (".html", ".png", ".svg", ".pdf")
+
+    def prepare(self) -> None:
+        for module in ("altair", "vl_convert", "jinja2"):
+            require(module, extra="report", purpose="A report")
+
+    def render(
+        self, instance: Instance, schedule: Schedule, suffix: str, result: Result | None
+    ) -> str | bytes:
+        from ilsrun_pmstvp.report.charts import ScheduleChart, convergence_spec
+
+        scene = Scene(instance, schedule)
+        spec, figures = ScheduleChart(scene).spec(), summary.summarise(instance, schedule)
+        if scene.violations:
+            del figures["saving"]
+        title, verdict = _title(instance), _verdict(scene, result)
+        if suffix != ".html":
+            subtitle = f"Cost {legible(figures['cost'])}. {verdict}"
+            heading = {"text": title, "subtitle": subtitle, "anchor": "start", "fontSize": 16}
+            return _picture(spec | {"title": heading}, suffix)
+        return render_page(
+            Path(__file__).with_name("page.html"),
+            title=title,
+            verdict=verdict,
+            figures=[
+                (label, *[*_DETAIL.split(text, 1), ""][:2]) for label, text in figures.items()
+            ],
+            violations=[violation.message for violation in scene.violations],
+            schedule=spec,
+            convergence=convergence_spec(result) if result and result.trace else None,
+            facts=summary.describe(instance),
+            energy_heading="kWh" if instance.calendar else "Energy",
+            has_base_load=bool(instance.base_load.any()),
+        )
+
+
+def _title(instance: Instance) -> str:
+    if instance.calendar:
+        period = wording.period(instance, 0, instance.n_slots)
+        return f"Schedule {period} ({instance.calendar.timezone})"
+    return f"Schedule of {instance.n_jobs} jobs on {instance.n_machines} machines"
+
+
+def _verdict(scene: Scene, result: Result | None) -> str:
+    if scene.violations:
+        return (
+            f"Infeasible: {len(scene.violations)} violation(s). A job at fault is marked with "
+            "'!', a slot over the cap with a triangle."
+        )
+    if result and result.status == "optimal":
+        return "Optimal: no schedule is cheaper."
+    if result and result.bound is not None:
+        least = legible(summary.money(scene.instance, result.bound))
+        return f"Feasible. No schedule costs less than {least}, a gap of {result.gap:.2%}."
+    return "Feasible: it keeps every limit."
+
+
+def _picture(spec: dict[str, Any], suffix: str) -> str | bytes:
+    import vl_convert
+
+    if suffix == ".png":
+        return vl_convert.vegalite_to_png(spec, scale=1.5)
+    return (vl_convert.vegalite_to_pdf if suffix == ".pdf" else vl_convert.vegalite_to_svg)(spec)

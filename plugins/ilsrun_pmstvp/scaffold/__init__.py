@@ -1,0 +1,1 @@
+"""`ilsrun new-plugin`: a package with a working scheduling operator to start from."""

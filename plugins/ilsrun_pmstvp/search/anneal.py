@@ -1,0 +1,142 @@
+"""The annealer as a part: how long its rounds are, and where they start."""
+
+import math
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from attrs.validators import ge, gt, le
+
+from ilsrun import Run
+from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model import wording
+from ilsrun_pmstvp.model.cost import cost_of
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.shapes import shapes_of
+from ilsrun_pmstvp.search.batches import job_batches
+from ilsrun_pmstvp.search.cooling import Round, blend
+
+# At and below the first size a round is restless, and from the second up it is slow.
+SMALL_JOBS, LARGE_JOBS = 15, 60
+# A round stops gaining from more proposals at about this many times the cube of the jobs.
+PROPOSALS_A_CUBED_JOB = 900
+LEAST_PROPOSALS = 20_000
+# The first round is short: it may be enough for a proof, and it measures the speed.
+FIRST_SHARE = 0.04
+FIRST_PROPOSALS_A_JOB = 20_000
+# The last round ends this much before the time limit.
+SPARE_SECONDS = 0.02
+MAX_ROW_CELLS = 100_000_000
+PACKING_STEPS_A_JOB = 300
+UNTIMED_ROUNDS = 20
+
+
+@attrs.define
+class Anneal:
+    """Anneal through schedules that break the cap, with a penalty weight for each slot.
+
+    Its moves exchange windows of equal length between any two places, shift jobs past their
+    neighbours, and swap or insert jobs while pushing others aside. Each call is a round from hot
+    to cold. Large instances get one round for all the time left, and small ones many: `effort`
+    scales their length. Under an iteration limit a round makes at most `moves` proposals.
+
+    As a constructor it starts from jobs packed with no regard for the cap. Its first call gets
+    the `construct_share` of the time left, and a later call the rest.
+    """
+
+    name: ClassVar[str] = "anneal"
+    problem: ClassVar[str] = "pmstvp"
+
+    effort: float = attrs.field(default=1.0, validator=[gt(0), le(1e9)])
+    moves: int = attrs.field(default=1_000_000, validator=ge(1))
+    construct_share: float = attrs.field(default=0.4, validator=[gt(0), le(1)])
+    _speed: float | None = attrs.field(default=None, init=False)
+    _has_tried_constructing: bool = attrs.field(default=False, init=False)
+
+    def declines(self, instance: Instance) -> str | None:
+        cells = instance.n_machines * len(shapes_of(instance)[0]) * instance.n_slots
+        return f"its tables would have {cells:,} cells" if cells > MAX_ROW_CELLS else None
+
+    def prepare(self) -> None:
+        kernels.anneal.prepare()
+        kernels.packing.prepare()
+
+    def improve(self, schedule: Schedule, run: Run) -> float:
+        before = cost_of(run.instance, schedule)
+        best = self._round(schedule, run, run.remaining).best
+        delta = 0.0 if best is None else cost_of(run.instance, best) - before
+        if best is None or delta >= -kernels.state.shop_of(run.instance).epsilon:
+            return 0.0
+        schedule.assign(best)
+        return delta
+
+    def construct(self, run: Run) -> Schedule | None:
+        share = 1.0 if self._has_tried_constructing else self.construct_share
+        self._has_tried_constructing = True
+        is_timed = math.isfinite(run.remaining) and not run.repeatable
+        deadline = run.elapsed + share * run.remaining if is_timed else math.inf
+        schedule, rounds, least_excess = _packed(run, deadline), 0, math.inf
+        while schedule is not None and run.elapsed < deadline and not run.should_stop():
+            if run.best_cost < math.inf and run.iterations == 0:
+                return run.copy_best()  # type: ignore[no-any-return]
+            if not is_timed and rounds >= UNTIMED_ROUNDS:
+                break
+            # Rounds double in length, so that an easy start is not paid for with a long one.
+            allowance = FIRST_SHARE * 2 ** min(rounds, 10) * run.remaining
+            done = self._round(schedule, run, min(allowance, deadline - run.elapsed), whole=True)
+            if done.best is not None:
+                return done.best
+            schedule, rounds, least_excess = (
+                done.last,
+                rounds + 1,
+                min(least_excess, done.least_excess),
+            )
+        if rounds:
+            excess = wording.energy(run.instance, least_excess)
+            run.log(f"no schedule within the cap; the nearest is over it by {excess} in all")
+        return None
+
+    def _round(self, schedule: Schedule, run: Run, seconds: float, whole: bool = False) -> Round:
+        jobs = run.instance.n_jobs
+        smallness = math.log(LARGE_JOBS / jobs) / math.log(LARGE_JOBS / SMALL_JOBS)
+        # No one regime suits all small instances, so their many rounds vary.
+        regime = blend(min(max(smallness, 0.0), 1.0) * run.rng.uniform(0.4, 1.1))
+        proposals = max(LEAST_PROPOSALS, self.effort * PROPOSALS_A_CUBED_JOB * jobs**3)
+        done, began = Round(run, schedule, regime), run.elapsed
+        seconds = min(seconds, run.remaining - SPARE_SECONDS)
+        if run.repeatable:
+            done.cool(proposals=min(proposals, self.moves))
+        elif seconds == math.inf:
+            done.cool(proposals=min(proposals, 10 * FIRST_PROPOSALS_A_JOB * jobs))
+        elif self._speed is None:
+            first = min(proposals, FIRST_PROPOSALS_A_JOB * jobs)
+            done.cool(proposals=first, seconds=seconds if whole else FIRST_SHARE * seconds)
+        else:
+            # Equal rounds that fill the time, since one that is cut short never gets cold.
+            done.cool(seconds=seconds / max(1, round(seconds * self._speed / proposals)))
+        self._speed = done.proposals / max(run.elapsed - began, 1e-9)
+        return done
+
+
+def _packed(run: Run, deadline: float) -> Schedule | None:
+    """All jobs on the machines, the cap aside, keeping what it can of the user's start."""
+    instance = run.instance
+    schedule = (
+        Schedule.empty(instance) if run.initial is None or run.iterations else run.initial.copy()
+    )
+    shop = kernels.state.shop_of(instance)
+    state = kernels.state.state_of(shop, schedule)
+    # Long jobs with narrow windows go first.
+    room = np.maximum(instance.due - instance.release, 1) * np.maximum(
+        instance.allowed @ instance.class_sizes, 1
+    )
+    troubles = 1 + instance.durations / room / (instance.durations / room).max()
+    for begin, end in job_batches(instance, PACKING_STEPS_A_JOB * instance.n_jobs):
+        if run.should_stop() or run.elapsed > deadline:
+            break
+        if outcome := kernels.packing.pack(
+            shop, state, troubles, end - begin, int(run.rng.integers(2**61))
+        ):
+            return schedule if outcome > 0 else None
+    return None

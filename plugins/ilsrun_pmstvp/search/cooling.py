@@ -1,0 +1,149 @@
+"""One round of annealing: the temperature and the penalty weights, steered by what they achieve.
+
+Nothing here is in units of cost. The temperature follows a target share of uphill moves, and the
+weights a target number of slots over the cap.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsrun import Run
+from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.schedule import Schedule
+
+
+class Regime(NamedTuple):
+    """Each pair is a target at the start and at the end of a round."""
+
+    # Uphill moves made, as a share of the moves priced.
+    uphill: tuple[float, float]
+    # Slots over the cap.
+    over: tuple[float, float]
+    # How fast the weight of a slot over the cap grows: powers of e in a whole round.
+    pressure: tuple[float, float]
+    # What any excess counts at least, in typical draws.
+    toll: float
+
+
+# Large instances want one slow descent. Small ones freeze at once, and do better when quick
+# weights keep driving them from one nearly feasible schedule to the next.
+SLOW = Regime(uphill=(0.009, 0.0003), over=(6.0, 1.6), pressure=(150.0, 25.0), toll=0.5)
+RESTLESS = Regime(uphill=(0.02, 0.004), over=(6.0, 2.0), pressure=(800.0, 800.0), toll=0.25)
+
+# In typical prices, and for the temperature times a typical draw.
+FIRST_TEMPERATURE, TEMPERATURE_RANGE = 0.08, (1e-6, 20.0)
+FIRST_WEIGHT, LEAST_WEIGHT, MOST_MEAN_WEIGHT = 0.4, 0.02, 20.0
+# A slot within this many typical draws of its cap is one of those that compete for weight.
+NEAR_CAP = 0.8
+STRETCHES = 400
+# About a fiftieth of a second.
+MOST_SWEEPS_A_STRETCH = 150
+OFFER_EVERY_SECONDS = 0.25
+
+
+def blend(restlessness: float) -> Regime:
+    """The regime between SLOW (at 0) and RESTLESS (at 1)."""
+
+    def pair(slow: tuple[float, float], restless: tuple[float, float]) -> tuple[float, float]:
+        return _between((slow[0], restless[0]), restlessness), _between(
+            (slow[1], restless[1]), restlessness
+        )
+
+    return Regime(
+        pair(SLOW.uphill, RESTLESS.uphill),
+        pair(SLOW.over, RESTLESS.over),
+        pair(SLOW.pressure, RESTLESS.pressure),
+        _between((SLOW.toll, RESTLESS.toll), restlessness),
+    )
+
+
+def _between(ends: tuple[float, float], share: float) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** share)
+
+
+class Round:
+    """Anneals from a schedule whose jobs are all placed, within the cap or not."""
+
+    def __init__(self, run: Run, schedule: Schedule, regime: Regime) -> None:
+        self._run = run
+        self._regime = regime
+        self._shop = kernels.state.shop_of(run.instance)
+        self._floor, self._meter, self._record = kernels.anneal.lay_out(run.instance, regime.toll)
+        self._floor.machine[:], self._floor.start[:] = schedule.machine, schedule.start
+        self._weights = self._meter.weight[: run.instance.n_slots]
+        self._weights[:] = FIRST_WEIGHT
+        self._near_cap = np.ones(run.instance.n_slots)
+        self._span = math.ceil(run.instance.durations.mean())
+        self._temperature = FIRST_TEMPERATURE
+        self._next_offer = 0.0
+        self.proposals = 0
+        kernels.anneal.set_up(self._shop, self._floor, self._meter, self._record)
+
+    @property
+    def best(self) -> Schedule | None:
+        """The cheapest schedule within the cap that the round has seen."""
+        if self._record.totals[kernels.anneal.BEST_COST] == math.inf:
+            return None
+        return Schedule(self._record.machine, self._record.start)
+
+    @property
+    def last(self) -> Schedule:
+        return Schedule(self._floor.machine, self._floor.start)
+
+    @property
+    def least_excess(self) -> float:
+        """The least that the round has seen of the excess over the cap, summed over the slots."""
+        return float(self._record.totals[kernels.anneal.LEAST_EXCESS])
+
+    def cool(self, *, proposals: float = math.inf, seconds: float = math.inf) -> None:
+        """Go from hot to cold within both limits."""
+        run, began = self._run, self._run.elapsed
+        progress, step, sweeps = 0.0, 1 / STRETCHES, 1
+        while progress < 1 and not run.should_stop():
+            self._stretch(sweeps, progress, step)
+            reached = max(self.proposals / proposals, (run.elapsed - began) / max(seconds, 1e-9))
+            wanted = sweeps / (STRETCHES * max(reached - progress, 1e-12))
+            next_sweeps = int(max(1, min(wanted, 2 * sweeps, MOST_SWEEPS_A_STRETCH)))
+            # A pause of the whole process must not count as time in which weights could act.
+            step = min((reached - progress) * next_sweeps / sweeps, 0.02)
+            progress, sweeps = reached, next_sweeps
+            self._offer_now_and_then()
+
+    def _stretch(self, sweeps: int, progress: float, step: float) -> None:
+        """Anneal for the share `step` of the round, then correct the temperature."""
+        uphill_target, over_target, pressure = (
+            _between(ends, progress) for ends in self._regime[:3]
+        )
+        slots = len(self._weights)
+        self._near_cap += 0.1 * ((self._meter.over[:slots] > -NEAR_CAP) - self._near_cap)
+        competing = max(1.0, float(self._near_cap.sum()))
+        # Where the target cannot be met, only the weights' ratios still matter.
+        self._weights *= min(1.0, MOST_MEAN_WEIGHT * competing / self._weights.sum())
+        rise = min(0.2, pressure * step / sweeps)
+        decay = rise * min(1.0, over_target / competing)
+        heat = kernels.anneal.Heat(
+            self._temperature, math.exp(rise), math.exp(-decay), LEAST_WEIGHT, self._span
+        )
+        arrays = (self._shop, self._floor, self._meter, self._record)
+        priced, uphill = kernels.anneal.anneal(
+            *arrays, heat, sweeps, int(self._run.rng.integers(2**61))
+        )
+        self.proposals += sweeps * kernels.anneal.SWEEP
+        self._run.count("moves", priced)
+
+        too_cold = max(-1.0, 1 - uphill / (max(priced, 1) * uphill_target))
+        # The first guess may be far off, so the start of a round corrects faster.
+        gain = min(0.2, step * (80 if progress < 0.06 else 20))
+        low, high = TEMPERATURE_RANGE
+        self._temperature = min(max(self._temperature * math.exp(gain * too_cold), low), high)
+
+    def _offer_now_and_then(self) -> None:
+        """So that an interrupt loses nothing, and a met bound ends the run."""
+        run, cost = self._run, self._record.totals[kernels.anneal.BEST_COST]
+        # A repeatable run counts a million proposals as a second.
+        now = self.proposals / 1e6 if run.repeatable else run.elapsed
+        if now >= self._next_offer and cost < run.best_cost - self._shop.epsilon:
+            self._next_offer = now + OFFER_EVERY_SECONDS
+            run.offer(self.best)

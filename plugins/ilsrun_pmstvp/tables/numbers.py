@@ -1,0 +1,87 @@
+"""Numbers with a decimal point or comma, and any thousands separator."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+from ilsrun import InputError
+from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE
+from ilsrun_pmstvp.tables.grid import Exact
+
+Decimal = Literal[".", ","]
+
+_NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "n/a", "n/e", "na", "nan", "null", "none", "#n/a"}
+_SIGNS = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2019": "'", "€": None, "$": None, "£": None}
+)
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands} '][0-9]{{3}})+)"
+    fraction = rf"[{decimal}][0-9]"
+    return re.compile(rf"[-+]?(?:{whole}(?:{fraction}*)?|{fraction}+)(?:[eE][-+]?[0-9]{{1,3}})?")
+
+
+_PATTERNS: dict[Decimal, re.Pattern[str]] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_DIGITS_ONLY = {
+    ".": str.maketrans("", "", ", '"),
+    ",": str.maketrans(",", ".", ". '"),
+}
+
+
+def is_blank(text: str) -> bool:
+    return text.casefold() in _NO_VALUE
+
+
+def _readings(text: str) -> dict[Decimal, float]:
+    plain = text.translate(_SIGNS).strip()
+    return {
+        decimal: float(plain.translate(_DIGITS_ONLY[decimal]))
+        for decimal, pattern in _PATTERNS.items()
+        if pattern.fullmatch(plain)
+    }
+
+
+def looks_numeric(text: str) -> bool:
+    return bool(_readings(text))
+
+
+class NumberReader:
+    """Reads the numbers of one table. `1,234` takes its meaning from the table's other numbers."""
+
+    def __init__(
+        self, texts: Iterable[str], decimal: Decimal | None, delimiter: str | None = None
+    ) -> None:
+        self._texts = texts
+        self._stated = decimal
+        self._delimiter = delimiter
+        self._shown: set[Decimal] | None = None
+
+    def read(self, text: str) -> float:
+        readings = {".": float(text)} if isinstance(text, Exact) else _readings(text)
+        if self._stated and readings and not isinstance(text, Exact):
+            if self._stated not in readings:
+                raise InputError(f"{text!r} is not a number with decimal = {self._stated!r}")
+            readings = {self._stated: readings[self._stated]}
+        if not readings:
+            raise InputError(f"expected a number, got {text[:60]!r}" if text else "no number given")
+        values = set(readings.values())
+        value = values.pop() if len(values) == 1 else readings[self._settle(text)]
+        if not abs(value) <= MAX_MAGNITUDE:
+            raise InputError(f"{text} is beyond the limit of {MAX_MAGNITUDE:g}")
+        return value
+
+    def _settle(self, text: str) -> Decimal:
+        if self._shown is None:
+            found = (_readings(other) for other in self._texts if not isinstance(other, Exact))
+            self._shown = {next(iter(readings)) for readings in found if len(readings) == 1}
+        if len(self._shown) == 1:
+            return next(iter(self._shown))
+        # Whoever separates cells with commas writes decimal points.
+        if not self._shown and self._delimiter == "," and "," not in text:
+            return "."
+        readings = _readings(text)
+        raise InputError(
+            f"{text!r} is ambiguous: it could be {readings['.']:g} or {readings[',']:g}. "
+            'Set decimal = "." or decimal = "," in the plant file'
+        )
