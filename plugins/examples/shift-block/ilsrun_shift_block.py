@@ -14,7 +14,7 @@ from ilsrun_pmstvp import Schedule, moves, sample_instances
 
 @numba.njit(nogil=True)
 def shift(view: moves.View, jobs: NDArray[np.int64], by: int) -> float:
-    """Move the jobs `by` slots. Returns the change in cost: infinite, and no change, if any cannot."""
+    """Move the jobs `by` slots and return the change in cost; or move none and return infinity."""
     places = [moves.place_of(view, job) for job in jobs]
     change, placed = 0.0, 0
     for job in jobs:

@@ -83,7 +83,7 @@ def insert(view: View, job: int, machine: int, start: int) -> float:
 
 @kernel
 def cheapest_place(view: View, job: int) -> tuple[float, int, int]:
-    """The change in cost, machine and start of a removed job's best place; (inf, -1, -1) if none."""
+    """A removed job's best place: the change in cost, machine and start, or (inf, -1, -1)."""
     _expect(view, job, False)
     return find_place(view.shop, view.state, job, False)
 

@@ -18,6 +18,7 @@ class Tree(NamedTuple):
     kind: Ints  # [place]
     start: Ints  # [place]
     class_size: Ints
+    peaks: Ints  # [job]: the steps at which it draws most
     # Each of these holds, for each depth, the state once the jobs above it are placed.
     bill: Floats  # [depth, place]: the least that the place can add; infinite if it is out
     least: Floats  # [depth, depth of a job]: the lowest of that job's bills
@@ -31,7 +32,12 @@ class Tree(NamedTuple):
 
 
 def new_tree(
-    jobs: Ints, twins: Flags, places: list[tuple[Ints, ...]], class_size: Ints, slots: int
+    jobs: Ints,
+    twins: Flags,
+    places: list[tuple[Ints, ...]],
+    class_size: Ints,
+    peaks: Ints,
+    slots: int,
 ) -> Tree:
     edge = np.cumsum([0, *(len(kinds) for kinds, _ in places)])
     depths = len(jobs) + 1
@@ -42,6 +48,7 @@ def new_tree(
         kind=np.concatenate([kinds for kinds, _ in places]),
         start=np.concatenate([starts for _, starts in places]),
         class_size=class_size,
+        peaks=peaks,
         bill=np.zeros((depths, edge[-1])),
         least=np.zeros((depths, depths)),
         load=np.zeros((depths, slots)),
@@ -58,6 +65,14 @@ def new_tree(
 def _least_bill(shop: Shop, tree: Tree, depth: int, job: int, place: int) -> float:
     """What a place adds at least, whatever else is placed later; infinite if it is out."""
     kind, start = tree.kind[place], tree.start[place]
+    # Most places fail, and most of those at one of the job's peaks.
+    for step in tree.peaks[job]:
+        draw = shop.profiles[kind, shop.offset[job] + step]
+        if tree.load[depth, start + step] + draw > shop.limit[start + step]:
+            return np.inf
+    for step in (np.int64(0), shop.duration[job] // 2, shop.duration[job] - 1):
+        if tree.running[kind, start + step] >= tree.class_size[kind]:
+            return np.inf
     bill = 0.0
     for step in range(shop.duration[job]):
         slot, draw = start + step, shop.profiles[kind, shop.offset[job] + step]
@@ -81,7 +96,7 @@ def _open_node(shop: Shop, tree: Tree, depth: int, begin: int, end: int) -> None
     total = 0.0
     for slot in range(len(shop.buy)):
         total += slot_cost(shop, slot, tree.load[depth, slot])
-    for level in range(len(tree.job) - 1, depth - 1, -1):
+    for level in range(depth, len(tree.job)):
         job, least = tree.job[level], np.inf
         for place in range(tree.edge[level], tree.edge[level + 1]):
             bill = tree.bill[above, place]
@@ -92,10 +107,11 @@ def _open_node(shop: Shop, tree: Tree, depth: int, begin: int, end: int) -> None
             tree.bill[depth, place] = bill
             least = min(least, bill)
         tree.least[depth, level] = least
+        if least == np.inf:
+            total = np.inf
+            break
         if level > depth:
             total += least
-        if total == np.inf:
-            break
     tree.others_least[depth], tree.chosen[depth] = total, -1
 
 
@@ -156,4 +172,4 @@ def explore(shop: Shop, tree: Tree, nodes: int) -> None:
 
 def prepare() -> None:
     one = np.zeros(1, np.int64)
-    compile_for(explore, example()[0], new_tree(one, one > 0, [(one, one)], one, 1), 0)
+    compile_for(explore, example()[0], new_tree(one, one > 0, [(one, one)], one, one[None], 1), 0)

@@ -10,7 +10,7 @@ from attrs.validators import ge, gt, le
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
-from ilsrun_pmstvp.model.places import hand_out_machines, open_places, twin_groups
+from ilsrun_pmstvp.model.places import hand_out_machines, job_profiles, open_places, twin_groups
 from ilsrun_pmstvp.model.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # In priced job steps: about a hundredth of a second, and about two seconds.
 WORK_A_CALL = 2e7
 WORK_UNTIMED = 4e9
+PEAKS = 8
 MAX_PLACES = 200_000
 NO_SCHEDULE = "every way to place the jobs was tried, and each overloads a machine or the cap"
 
@@ -34,8 +35,8 @@ class Exhaustive:
     name: ClassVar[str] = "exhaustive"
     problem: ClassVar[str] = "pmstvp"
 
-    max_jobs: int = attrs.field(default=10, validator=ge(1))
-    share: float = attrs.field(default=0.25, validator=[gt(0), le(1)])
+    max_jobs: int = attrs.field(default=8, validator=ge(1))
+    share: float = attrs.field(default=0.5, validator=[gt(0), le(1)])
 
     def declines(self, instance: Instance) -> str | None:
         if instance.n_jobs > self.max_jobs:
@@ -76,7 +77,10 @@ def _plant_tree(instance: Instance) -> "Tree":
     jobs = np.array([job for group in groups for job in group])
     twins = np.array([index > 0 for group in groups for index in range(len(group))])
     places = [np.nonzero(open_places(instance, job, instance.down, None)) for job in jobs]
-    return kernels.exhaustive.new_tree(jobs, twins, places, instance.class_sizes, instance.n_slots)
+    heights = (job_profiles(instance, job).sum(axis=0) for job in range(instance.n_jobs))
+    peaks = np.array([np.resize(np.argsort(-height), PEAKS) for height in heights])
+    sizes = instance.class_sizes
+    return kernels.exhaustive.new_tree(jobs, twins, places, sizes, peaks, instance.n_slots)
 
 
 def _best_schedule(instance: Instance, tree: "Tree") -> Schedule:

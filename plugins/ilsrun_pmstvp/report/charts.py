@@ -61,7 +61,7 @@ class ScheduleChart:
         # Formatting as UTC shows the plant's clock, wherever the reader is.
         shifts = "".join(f" + (datum.value >= {x} ? {by} : 0)" for x, by in scene.clock_changes())
         clock = f"(+datum.value{shifts})"
-        label = f"utcFormat({clock}, {clock} % 86400000 < 3600000 && utcminutes({clock}) == 0 ? '%a %d %b' : '%H:%M')"
+        label = f"utcFormat({clock}, {clock} % 86400000 == 0 ? '%a %d %b' : '%H:%M')"
         if scene.instance.n_slots * self._calendar.slot_hours > 240:
             label = f"utcFormat({clock}, datum.value % 86400000 == 0 ? '%d %b' : '%H:%M')"
         look = alt.Axis(orient=orient, labelExpr=label, labels=axis, tickCount=14, labelFlush=False)

@@ -25,8 +25,6 @@ LEAST_PROPOSALS = 20_000
 # The first round is short: it may be enough for a proof, and it measures the speed.
 FIRST_SHARE = 0.04
 FIRST_PROPOSALS_A_JOB = 20_000
-# The last round ends this much before the time limit.
-SPARE_SECONDS = 0.02
 MAX_ROW_CELLS = 100_000_000
 PACKING_STEPS_A_JOB = 300
 UNTIMED_ROUNDS = 20
@@ -104,7 +102,6 @@ class Anneal:
         regime = blend(min(max(smallness, 0.0), 1.0) * run.rng.uniform(0.4, 1.1))
         proposals = max(LEAST_PROPOSALS, self.effort * PROPOSALS_A_CUBED_JOB * jobs**3)
         done, began = Round(run, schedule, regime), run.elapsed
-        seconds = min(seconds, run.remaining - SPARE_SECONDS)
         if run.repeatable:
             done.cool(proposals=min(proposals, self.moves))
         elif seconds == math.inf:
