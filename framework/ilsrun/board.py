@@ -44,6 +44,7 @@ class Board:
         self.stopped_by: str | None = None
         self.deadline = math.inf
         self.cleanups: list[Callable[[], None]] = []
+        self.shared: dict[Callable[[], Any], Any] = {}
         self._started: float | None = None
         self._bound_author = ""
 

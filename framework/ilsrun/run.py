@@ -108,6 +108,13 @@ class Run:
                 self._board.cleanups.append(resource.close)
         return self._resources[make]  # type: ignore[no-any-return]
 
+    def shared(self, make: Callable[[], T]) -> T:
+        """`make()`, built once for the whole run. All workers see it, so keep it thread-safe."""
+        with self._board.lock:
+            if make not in self._board.shared:
+                self._board.shared[make] = make()
+            return self._board.shared[make]  # type: ignore[no-any-return]
+
     def count(self, counter: str, amount: int = 1) -> None:
         """Add to one of the calling part's counters, which the result lists."""
         if self._seat is not None:

@@ -36,7 +36,7 @@ class Measured:
     # From 0 (the best known cost) to 1 (no solution): at the end, averaged over time, at MOMENTS.
     primal_gap: float = 1.0
     primal_integral: float = 1.0
-    curve: NDArray[np.float64] = np.ones(len(MOMENTS))
+    curve: NDArray[np.float64] = attrs.Factory(lambda: np.ones(len(MOMENTS)))
 
 
 def primal_gaps(costs: NDArray[np.float64], best: float) -> NDArray[np.float64]:

@@ -107,11 +107,13 @@ class _Numbers:
     def read(self, text: str, place: str) -> float:
         plain = re.sub(r"[\s']", "", text).replace("\u2212", "-")
         decimal = self._decimal
-        if decimal is None and re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", plain):
-            if "," in plain or not self._points_are_decimal:
-                raise InputError(
-                    f"{text!r} is ambiguous; write it with more decimals", self._path, place
-                )
+        could_be_thousands = "," in plain or not self._points_are_decimal
+        if (
+            not decimal
+            and could_be_thousands
+            and re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", plain)
+        ):
+            raise InputError(f"{text!r} is ambiguous; give it more decimals", self._path, place)
         if decimal is None:
             decimal = "," if plain.rfind(",") > plain.rfind(".") and plain.count(",") == 1 else "."
         try:

@@ -69,8 +69,8 @@ def tables_of(comparison: Comparison) -> list[Table]:
         _table("By group", "", [*_counts("group"), *_RESULTS], comparison.groups, 2),
         _table(
             f"Against {comparison.baseline}",
-            "Paired over instances, on the primal gap averaged over seeds; a run without a solution "
-            "counts as 100%. Wilcoxon signed-rank test at 5%. Negative is better.",
+            "Paired over instances, on the primal gap averaged over seeds; a run without a "
+            "solution counts as 100%. Wilcoxon signed-rank test at 5%. Negative is better.",
             _TESTS,
             comparison.tests,
             2,

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -64,8 +65,9 @@ class _TableFormat:
         table = Records(read_grid(path, likely_sheet=SHEET), COLUMNS, "job")
         table.require("machine")
         table.require("start")
-        find_job = _finder([instance.job_name(job) for job in range(instance.n_jobs)])
-        find_machine = _finder([instance.machine_name(at) for at in range(instance.n_machines)])
+        protect = _for_csv if table.grid.delimiter else _for_workbook
+        find_job = _finder(instance.job_name, instance.n_jobs, protect)
+        find_machine = _finder(instance.machine_name, instance.n_machines, protect)
         slot_of, numbers = _slot_reader(instance), NumberReader((), None)
         rows, faults = [], []
         for row in table.rows:
@@ -102,20 +104,20 @@ def _end_agrees(text: str, end: int, slot_of: Callable[[str], int]) -> bool:
         return False
 
 
-def _finder(names: Sequence[str]) -> Callable[[str], int | None]:
-    """Finds a name as we wrote it, or as a spreadsheet or a person has rewritten it."""
-    indices: dict[str, int] = {}
-    spellings: list[Callable[[str], str]] = [lambda name: _for_csv(name).strip(), _for_workbook]
-    for spell in [
-        *spellings,
-        fold,
-        lambda name: fold(_for_csv(name)),
-        lambda name: name.lstrip("0"),
-    ]:
-        for index, name in enumerate(names):
-            indices.setdefault(spell(name), index)
-    exact = {name: index for index, name in enumerate(names)}
-    return lambda text: exact.get(text, indices.get(text, indices.get(fold(text))))
+def _finder(
+    name_of: Callable[[int], str], count: int, protect: Callable[[str], str]
+) -> Callable[[str], int | None]:
+    """Finds a name as we wrote it or, failing that, as someone has retyped it."""
+
+    def loosely(name: str) -> str:
+        return fold(name).lstrip("'").lstrip("0")
+
+    as_written = {protect(name_of(index)).strip(): index for index in range(count)}
+    alike = defaultdict(list)
+    for written, index in as_written.items():
+        alike[loosely(written)].append(index)
+    unique = {key: indices[0] for key, indices in alike.items() if len(indices) == 1}
+    return lambda text: as_written.get(text, unique.get(loosely(text))) if text else None
 
 
 def _slot_reader(instance: Instance) -> Callable[[str], int]:

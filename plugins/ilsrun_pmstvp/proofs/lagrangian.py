@@ -67,7 +67,7 @@ class Lagrangian:
             terms.append(len(group) * float(prices.bills(group[0]).min()))
         if math.inf in terms:
             return None
-        run.resource(PriceBoard).prices = prices
+        run.shared(PriceBoard).prices = prices
         # Allow for rounding in the sum, and in the shapes that stand for the profiles.
         bound = math.fsum(terms) - 1e-11 * math.fsum(map(abs, terms))
         if bound > _dearest_conceivable(instance):

@@ -21,8 +21,8 @@ LEAST_SECONDS = 1.0
 UNTIMED_SECONDS = 60.0
 NODES_WHEN_REPEATABLE = 50
 MAX_PRICED_PLACES = 3_000_000
-# A first try that leaves a gap below this share of the cost earns further ones.
-PROMISING_GAP = 3e-4
+# A gap below this share of the cost earns further tries.
+PROMISING_GAP = 4e-4
 
 
 @attrs.define(kw_only=True)
@@ -31,7 +31,7 @@ class MilpProof(MilpPart):
 
     Places that the bound's prices show to be too dear are left out, and the model is built only
     if at most `max_entries` coefficients remain. A first try gets `first_share` of the time left.
-    With fixed consumption, or when a try has nearly closed the gap, each try gets `share`.
+    With fixed consumption, or once the gap is nearly closed, each try gets `share`.
     The other parameters are those of `milp`.
     """
 
@@ -41,12 +41,13 @@ class MilpProof(MilpPart):
     first_share: float = attrs.field(default=0.05, validator=[gt(0), le(1)])
     share: float = attrs.field(default=0.5, validator=[gt(0), le(1)])
     _tries: int = attrs.field(default=0, init=False)
-    _promising: bool = attrs.field(default=False, init=False)
     _last_cost: float = attrs.field(default=math.inf, init=False)
 
     def improve(self, schedule: Schedule, run: Run) -> float:
         instance, known = run.instance, run.best_cost
-        promising = self._promising or has_fixed_consumption(instance)
+        promising = known - run.bound < PROMISING_GAP * abs(known) or has_fixed_consumption(
+            instance
+        )
         left = run.remaining if math.isfinite(run.remaining) else UNTIMED_SECONDS
         seconds = (self.share if promising else self.first_share) * left
         # Without a clock to give it more time, the same question would get the same answer.
@@ -71,14 +72,13 @@ class MilpProof(MilpPart):
             max_nodes=NODES_WHEN_REPEATABLE if run.repeatable else None,
         )
         report_bound(_for_whole_instance(answer, cutoff, known), run)
-        self._promising = run.best_cost - run.bound < PROMISING_GAP * abs(run.best_cost)
         if answer.schedule is None or cost_of(instance, answer.schedule) >= known:
             return 0.0
         return adopt_if_cheaper(instance, schedule, answer.schedule)
 
 
 def _affordable_places(run: Run, cost: float) -> Flags | None:
-    prices, instance = run.resource(PriceBoard).prices, run.instance
+    prices, instance = run.shared(PriceBoard).prices, run.instance
     if prices is None or instance.n_jobs * instance.down.size > MAX_PRICED_PLACES:
         return None
     return prices.places_within(cost)

@@ -4,7 +4,6 @@ import attrs
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ilsrun import Run
 from ilsrun_pmstvp.model.arrays import Flags, Floats
 from ilsrun_pmstvp.model.cost import slot_costs
 from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
@@ -68,7 +67,6 @@ class Prices:
 
 @attrs.define
 class PriceBoard:
-    """Where the bound leaves its prices for the worker's other parts."""
+    """Where the bound leaves its prices for the other parts."""
 
-    run: Run
     prices: Prices | None = None

@@ -25,6 +25,7 @@ LEAST_PROPOSALS = 20_000
 # The first round is short: it may be enough for a proof, and it measures the speed.
 FIRST_SHARE = 0.04
 FIRST_PROPOSALS_A_JOB = 20_000
+NEARLY_CLOSED = 1e-3
 MAX_ROW_CELLS = 100_000_000
 PACKING_STEPS_A_JOB = 300
 UNTIMED_ROUNDS = 20
@@ -50,6 +51,7 @@ class Anneal:
     moves: int = attrs.field(default=1_000_000, validator=ge(1))
     construct_share: float = attrs.field(default=0.4, validator=[gt(0), le(1)])
     _speed: float | None = attrs.field(default=None, init=False)
+    _has_paused: bool = attrs.field(default=False, init=False)
     _has_tried_constructing: bool = attrs.field(default=False, init=False)
 
     def declines(self, instance: Instance) -> str | None:
@@ -111,9 +113,17 @@ class Anneal:
             done.cool(proposals=first, seconds=seconds if whole else FIRST_SHARE * seconds)
         else:
             # Equal rounds that fill the time, since one that is cut short never gets cold.
-            done.cool(seconds=seconds / max(1, round(seconds * self._speed / proposals)))
+            rounds = max(1, round(seconds * self._speed / proposals))
+            done.cool(seconds=seconds / max(rounds, self._rounds_before_a_proof(run)))
         self._speed = done.proposals / max(run.elapsed - began, 1e-9)
         return done
+
+    def _rounds_before_a_proof(self, run: Run) -> int:
+        """Once, with the gap nearly closed, stop early: a MILP may be able to close it."""
+        if self._has_paused or not run.best_cost - run.bound < NEARLY_CLOSED * abs(run.best_cost):
+            return 1
+        self._has_paused = True
+        return 5
 
 
 def _packed(run: Run, deadline: float) -> Schedule | None:

@@ -12,6 +12,7 @@ import numpy as np
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.proofs.relaxation import PriceBoard
 
 
 class Regime(NamedTuple):
@@ -25,12 +26,14 @@ class Regime(NamedTuple):
     pressure: tuple[float, float]
     # What any excess counts at least, in typical draws.
     toll: float
+    # How far the search goes by the bound's energy prices instead of the tariff, from 0 to 1.
+    steering: tuple[float, float]
 
 
 # Large instances want one slow descent. Small ones freeze at once, and do better when quick
 # weights keep driving them from one nearly feasible schedule to the next.
-SLOW = Regime(uphill=(0.009, 0.0003), over=(6.0, 1.6), pressure=(150.0, 25.0), toll=0.5)
-RESTLESS = Regime(uphill=(0.02, 0.004), over=(6.0, 2.0), pressure=(800.0, 800.0), toll=0.25)
+SLOW = Regime((0.0055, 0.0005), (3.5, 1.3), (170.0, 60.0), toll=0.25, steering=(0.95, 0.55))
+RESTLESS = Regime((0.02, 0.004), (5.0, 2.0), (800.0, 800.0), toll=0.25, steering=(0.05, 0.05))
 
 # In typical prices, and for the temperature times a typical draw.
 FIRST_TEMPERATURE, TEMPERATURE_RANGE = 0.08, (1e-6, 20.0)
@@ -56,6 +59,7 @@ def blend(restlessness: float) -> Regime:
         pair(SLOW.over, RESTLESS.over),
         pair(SLOW.pressure, RESTLESS.pressure),
         _between((SLOW.toll, RESTLESS.toll), restlessness),
+        pair(SLOW.steering, RESTLESS.steering),
     )
 
 
@@ -75,6 +79,7 @@ class Round:
         self._weights = self._meter.weight[: run.instance.n_slots]
         self._weights[:] = FIRST_WEIGHT
         self._near_cap = np.ones(run.instance.n_slots)
+        self._prices = run.shared(PriceBoard).prices
         self._span = math.ceil(run.instance.durations.mean())
         self._temperature = FIRST_TEMPERATURE
         self._next_offer = 0.0
@@ -117,6 +122,7 @@ class Round:
             _between(ends, progress) for ends in self._regime[:3]
         )
         slots = len(self._weights)
+        self._steer(_between(self._regime.steering, progress))
         self._near_cap += 0.1 * ((self._meter.over[:slots] > -NEAR_CAP) - self._near_cap)
         competing = max(1.0, float(self._near_cap.sum()))
         # Where the target cannot be met, only the weights' ratios still matter.
@@ -138,6 +144,20 @@ class Round:
         gain = min(0.2, step * (80 if progress < 0.06 else 20))
         low, high = TEMPERATURE_RANGE
         self._temperature = min(max(self._temperature * math.exp(gain * too_cold), low), high)
+
+    def _steer(self, share: float) -> None:
+        """Mix the bound's prices into the tariff.
+
+        Jobs freeze in place, held by the cap, while it is still too hot for them to tell a good
+        place from a fair one. The bound's prices show that difference without the cap's noise.
+        """
+        if self._prices is not None:
+            instance, slots = self._run.instance, len(self._weights)
+            mixed = (1 - share) * instance.sell + share * self._prices.energy
+            self._meter.sell[:slots] = mixed / instance.typical_price
+            self._meter.spread[:slots] = (
+                (1 - share) * (instance.buy - instance.sell) / instance.typical_price
+            )
 
     def _offer_now_and_then(self) -> None:
         """So that an interrupt loses nothing, and a met bound ends the run."""
