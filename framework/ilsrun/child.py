@@ -31,9 +31,8 @@ class ChildDied(Exception):
 
 
 def _start(handler: str) -> "subprocess.Popen[bytes]":
-    # With -P and this path, a stray numpy.py in the working folder is not run.
-    here = str(Path.cwd())
-    import_path = os.pathsep.join(entry for entry in sys.path if entry not in ("", here))
+    # With -P and this path, the child imports just what its parent would.
+    import_path = os.pathsep.join(entry or str(Path.cwd()) for entry in sys.path)
     return subprocess.Popen(
         [sys.executable, "-P", "-m", __name__, handler],
         stdin=subprocess.PIPE,
@@ -85,6 +84,9 @@ class Child:
                     self.kill()
                     raise TimeoutError from None
                 continue
+            if isinstance(reply, ChildDied):
+                # Whoever asks next must hear it too.
+                self._replies.put(reply)
             if isinstance(reply, ChildError | ChildDied):
                 raise reply
             return reply

@@ -123,17 +123,11 @@ class ScheduleChart:
         return alt.layer(
             downtime.encode(**placed),
             down_names.encode(x=placed["x"], y=y),
-            bars.encode(**placed, tooltip=tooltip)
-            .add_params(self._zoom("gantt"))
-            .properties(name="bars"),
+            bars.encode(**placed, tooltip=tooltip).properties(name="bars"),
             names.encode(x=placed["x"], y=y, text="label:N", tooltip=tooltip).properties(
                 name="names"
             ),
         ).properties(width=WIDTH, height=row_height * len(machines))  # type: ignore[return-value]
-
-    @staticmethod
-    def _zoom(panel: str) -> alt.Parameter:
-        return alt.selection_interval(name=f"zoom_{panel}", bind="scales", encodings=["x"])
 
     def _step_lines(self, names: list[str], x: alt.X, title: str) -> alt.Chart:
         return (  # type: ignore[no-any-return]
@@ -179,9 +173,9 @@ class ScheduleChart:
             )
             .encode(y=alt.Y("load:Q", scale=alt.Scale(padding=0))),
             self._step_lines(names, x, self._power),
-            slots.mark_rect(opacity=0, clip=True)
-            .encode(x2="x2", tooltip=["time:N", *(f"{field}:Q" for field in fields)])
-            .add_params(self._zoom("load")),
+            slots.mark_rect(opacity=0, clip=True).encode(
+                x2="x2", tooltip=["time:N", *(f"{field}:Q" for field in fields)]
+            ),
         ).properties(width=WIDTH, height=230)  # type: ignore[return-value]
 
     def _prices(self) -> alt.Chart:
@@ -199,8 +193,13 @@ class ScheduleChart:
         tables = {
             name: getattr(scene, name)() for name in ("jobs", "job_loads", "slots", "downtime")
         }
+        spec = chart.to_dict()
+        # Altair would lift a zoom to the top level, from where it lands on every layer at once.
+        for panel, name in zip(spec["vconcat"][:2], ("zoom_gantt", "zoom_load"), strict=True):
+            select = {"type": "interval", "encodings": ["x"]}
+            panel["layer"][0]["params"] = [{"name": name, "select": select, "bind": "scales"}]
         # Altair would validate every row, which takes seconds, so the data joins afterwards.
-        return chart.to_dict() | {"datasets": tables, "config": STYLE}  # type: ignore[no-any-return]
+        return spec | {"datasets": tables, "config": STYLE}  # type: ignore[no-any-return]
 
 
 def convergence_spec(result: Result) -> dict[str, Any]:

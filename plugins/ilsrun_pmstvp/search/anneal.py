@@ -9,16 +9,16 @@ from attrs.validators import ge, gt, le
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
-from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.cost import cost_of
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.shapes import shapes_of
 from ilsrun_pmstvp.search.batches import job_batches
-from ilsrun_pmstvp.search.cooling import Round, blend
+from ilsrun_pmstvp.search.cooling import PATIENT, RESTLESS, Round, blend
 
-# At and below the first size a round is restless, and from the second up it is slow.
+# At and below the first size a round is restless or patient, and from the second up it is slow.
 SMALL_JOBS, LARGE_JOBS = 15, 60
+PATIENT_SHARE = 0.4
 # A round stops gaining from more proposals at about this many times the cube of the jobs.
 PROPOSALS_A_CUBED_JOB = 900
 LEAST_PROPOSALS = 20_000
@@ -28,6 +28,7 @@ FIRST_PROPOSALS_A_JOB = 20_000
 NEARLY_CLOSED = 1e-3
 MAX_ROW_CELLS = 100_000_000
 PACKING_STEPS_A_JOB = 300
+SEEKING_PROPOSALS_A_JOB, DOUBLINGS = 5_000, 6
 UNTIMED_ROUNDS = 20
 
 
@@ -40,8 +41,8 @@ class Anneal:
     to cold. Large instances get one round for all the time left, and small ones many: `effort`
     scales their length. Under an iteration limit a round makes at most `moves` proposals.
 
-    As a constructor it starts from jobs packed with no regard for the cap. Its first call gets
-    the `construct_share` of the time left, and a later call the rest.
+    As a constructor it packs the jobs with no regard for the cap, and anneals the excess away.
+    Its first call gets the `construct_share` of the time left, and a later call the rest.
     """
 
     name: ClassVar[str] = "anneal"
@@ -64,7 +65,7 @@ class Anneal:
 
     def improve(self, schedule: Schedule, run: Run) -> float:
         before = cost_of(run.instance, schedule)
-        best = self._round(schedule, run, run.remaining).best
+        best = self._round(schedule, run).best
         delta = 0.0 if best is None else cost_of(run.instance, best) - before
         if best is None or delta >= -kernels.state.shop_of(run.instance).epsilon:
             return 0.0
@@ -76,32 +77,34 @@ class Anneal:
         self._has_tried_constructing = True
         is_timed = math.isfinite(run.remaining) and not run.repeatable
         deadline = run.elapsed + share * run.remaining if is_timed else math.inf
-        schedule, rounds, least_excess = _packed(run, deadline), 0, math.inf
-        while schedule is not None and run.elapsed < deadline and not run.should_stop():
+        rounds, least_excess = 0, math.inf
+        while run.elapsed < deadline and not run.should_stop():
             if run.best_cost < math.inf and run.iterations == 0:
                 return run.copy_best()  # type: ignore[no-any-return]
-            if not is_timed and rounds >= UNTIMED_ROUNDS:
+            start = _packed(run, deadline) if is_timed or rounds < UNTIMED_ROUNDS else None
+            if start is None:
                 break
+            seeking = Round(run, start, RESTLESS if rounds % 4 == 1 else PATIENT, seeking=True)
             # Rounds double in length, so that an easy start is not paid for with a long one.
-            allowance = FIRST_SHARE * 2 ** min(rounds, 10) * run.remaining
-            done = self._round(schedule, run, min(allowance, deadline - run.elapsed), whole=True)
-            if done.best is not None:
-                return done.best
-            schedule, rounds, least_excess = (
-                done.last,
-                rounds + 1,
-                min(least_excess, done.least_excess),
-            )
+            proposals = SEEKING_PROPOSALS_A_JOB * run.instance.n_jobs * 2 ** min(rounds, DOUBLINGS)
+            if is_timed:
+                seeking.cool(proposals=proposals, seconds=deadline - run.elapsed)
+            else:
+                seeking.cool(proposals=min(proposals, self.moves))
+            if seeking.best is not None:
+                return seeking.best
+            rounds, least_excess = rounds + 1, min(least_excess, seeking.least_excess)
         if rounds:
-            excess = wording.energy(run.instance, least_excess)
+            excess = f"{least_excess:.4g}{' kWh' if run.instance.calendar else ''}"
             run.log(f"no schedule within the cap; the nearest is over it by {excess} in all")
         return None
 
-    def _round(self, schedule: Schedule, run: Run, seconds: float, whole: bool = False) -> Round:
-        jobs = run.instance.n_jobs
+    def _round(self, schedule: Schedule, run: Run) -> Round:
+        jobs, seconds = run.instance.n_jobs, run.remaining
         smallness = math.log(LARGE_JOBS / jobs) / math.log(LARGE_JOBS / SMALL_JOBS)
         # No one regime suits all small instances, so their many rounds vary.
-        regime = blend(min(max(smallness, 0.0), 1.0) * run.rng.uniform(0.4, 1.1))
+        small = PATIENT if run.rng.random() < PATIENT_SHARE else RESTLESS
+        regime = blend(small, min(max(smallness, 0.0), 1.0) * run.rng.uniform(0.4, 1.1))
         proposals = max(LEAST_PROPOSALS, self.effort * PROPOSALS_A_CUBED_JOB * jobs**3)
         done, began = Round(run, schedule, regime), run.elapsed
         if run.repeatable:
@@ -110,7 +113,7 @@ class Anneal:
             done.cool(proposals=min(proposals, 10 * FIRST_PROPOSALS_A_JOB * jobs))
         elif self._speed is None:
             first = min(proposals, FIRST_PROPOSALS_A_JOB * jobs)
-            done.cool(proposals=first, seconds=seconds if whole else FIRST_SHARE * seconds)
+            done.cool(proposals=first, seconds=FIRST_SHARE * seconds)
         else:
             # Equal rounds that fill the time, since one that is cut short never gets cold.
             rounds = max(1, round(seconds * self._speed / proposals))

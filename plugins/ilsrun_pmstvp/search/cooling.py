@@ -30,36 +30,38 @@ class Regime(NamedTuple):
     steering: tuple[float, float]
 
 
-# Large instances want one slow descent. Small ones freeze at once, and do better when quick
-# weights keep driving them from one nearly feasible schedule to the next.
+# Large instances want one slow descent.
 SLOW = Regime((0.0055, 0.0005), (3.5, 1.3), (170.0, 60.0), toll=0.25, steering=(0.95, 0.55))
+# Small ones freeze at once. Quick weights drive them from one nearly feasible schedule to the next.
 RESTLESS = Regime((0.02, 0.004), (5.0, 2.0), (800.0, 800.0), toll=0.25, steering=(0.05, 0.05))
+# Where schedules are rare, nearly constant weights let the search settle into one.
+PATIENT = Regime((0.01, 0.001), (5.0, 2.0), (4.0, 4.0), toll=0.15, steering=(0.05, 0.05))
 
 # In typical prices, and for the temperature times a typical draw.
 FIRST_TEMPERATURE, TEMPERATURE_RANGE = 0.08, (1e-6, 20.0)
 FIRST_WEIGHT, LEAST_WEIGHT, MOST_MEAN_WEIGHT = 0.4, 0.02, 20.0
 # A slot within this many typical draws of its cap is one of those that compete for weight.
 NEAR_CAP = 0.8
+# With few slots in play, weights must still outgrow a search that merely swings between two.
+MOST_SHARE_OVER = 0.3
 STRETCHES = 400
 # About a fiftieth of a second.
 MOST_SWEEPS_A_STRETCH = 150
 OFFER_EVERY_SECONDS = 0.25
 
 
-def blend(restlessness: float) -> Regime:
-    """The regime between SLOW (at 0) and RESTLESS (at 1)."""
+def blend(small: Regime, share: float) -> Regime:
+    """The regime between SLOW (at 0) and one for small instances (at 1)."""
 
-    def pair(slow: tuple[float, float], restless: tuple[float, float]) -> tuple[float, float]:
-        return _between((slow[0], restless[0]), restlessness), _between(
-            (slow[1], restless[1]), restlessness
-        )
+    def pair(slow: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:
+        return _between((slow[0], other[0]), share), _between((slow[1], other[1]), share)
 
     return Regime(
-        pair(SLOW.uphill, RESTLESS.uphill),
-        pair(SLOW.over, RESTLESS.over),
-        pair(SLOW.pressure, RESTLESS.pressure),
-        _between((SLOW.toll, RESTLESS.toll), restlessness),
-        pair(SLOW.steering, RESTLESS.steering),
+        pair(SLOW.uphill, small.uphill),
+        pair(SLOW.over, small.over),
+        pair(SLOW.pressure, small.pressure),
+        _between((SLOW.toll, small.toll), share),
+        pair(SLOW.steering, small.steering),
     )
 
 
@@ -68,9 +70,13 @@ def _between(ends: tuple[float, float], share: float) -> float:
 
 
 class Round:
-    """Anneals from a schedule whose jobs are all placed, within the cap or not."""
+    """Anneals from a schedule whose jobs are all placed, within the cap or not.
 
-    def __init__(self, run: Run, schedule: Schedule, regime: Regime) -> None:
+    A round that is only `seeking` ignores the cost, and ends at the first schedule within the cap.
+    """
+
+    def __init__(self, run: Run, schedule: Schedule, regime: Regime, seeking: bool = False) -> None:
+        self._seeking = seeking
         self._run = run
         self._regime = regime
         self._shop = kernels.state.shop_of(run.instance)
@@ -79,7 +85,9 @@ class Round:
         self._weights = self._meter.weight[: run.instance.n_slots]
         self._weights[:] = FIRST_WEIGHT
         self._near_cap = np.ones(run.instance.n_slots)
-        self._prices = run.shared(PriceBoard).prices
+        self._prices = None if seeking else run.shared(PriceBoard).prices
+        if seeking:
+            self._meter.sell[:] = self._meter.spread[:] = 0.0
         self._span = math.ceil(run.instance.durations.mean())
         self._temperature = FIRST_TEMPERATURE
         self._next_offer = 0.0
@@ -106,7 +114,7 @@ class Round:
         """Go from hot to cold within both limits."""
         run, began = self._run, self._run.elapsed
         progress, step, sweeps = 0.0, 1 / STRETCHES, 1
-        while progress < 1 and not run.should_stop():
+        while progress < 1 and not run.should_stop() and not (self._seeking and self.best):
             self._stretch(sweeps, progress, step)
             reached = max(self.proposals / proposals, (run.elapsed - began) / max(seconds, 1e-9))
             wanted = sweeps / (STRETCHES * max(reached - progress, 1e-12))
@@ -128,7 +136,7 @@ class Round:
         # Where the target cannot be met, only the weights' ratios still matter.
         self._weights *= min(1.0, MOST_MEAN_WEIGHT * competing / self._weights.sum())
         rise = min(0.2, pressure * step / sweeps)
-        decay = rise * min(1.0, over_target / competing)
+        decay = rise * min(MOST_SHARE_OVER, over_target / competing)
         heat = kernels.anneal.Heat(
             self._temperature, math.exp(rise), math.exp(-decay), LEAST_WEIGHT, self._span
         )

@@ -68,7 +68,10 @@ class RelieveSlots:
         if self.target == "dearest" or (self.target == "either" and run.rng.random() < 0.5):
             pressure = np.where(load > instance.surplus, instance.buy, instance.sell)
         else:
-            pressure = load - instance.headroom
+            # Without a cap, the fullest slots are those with the most load.
+            limited = np.isfinite(instance.cap)
+            cap = np.where(limited, instance.cap, instance.cap[limited].max(initial=0.0))
+            pressure = load + instance.base_load - cap
         pressed = pressure >= np.quantile(pressure, 0.8)
         fed = np.bincount(cells.job, cells.draw * pressed[cells.slot], instance.n_jobs)
         # Without chance, the same schedule would lose the same jobs every time.
