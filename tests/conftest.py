@@ -1,4 +1,4 @@
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 settings.register_profile(
     "seeded",
@@ -6,6 +6,8 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=60,
+    # Most examples are built from a seed, which has nothing to shrink.
+    phases=[Phase.explicit, Phase.generate],
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -25,7 +25,7 @@ LEAST_PROPOSALS = 20_000
 # The first round is short: it may be enough for a proof, and it measures the speed.
 FIRST_SHARE = 0.04
 FIRST_PROPOSALS_A_JOB = 20_000
-NEARLY_CLOSED = 1e-3
+NEARLY_CLOSED = 2e-3
 MAX_ROW_CELLS = 100_000_000
 PACKING_STEPS_A_JOB = 300
 SEEKING_PROPOSALS_A_JOB, DOUBLINGS = 5_000, 6
