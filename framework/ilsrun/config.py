@@ -13,7 +13,7 @@ from attrs.validators import and_, ge, lt, optional
 from ilsrun.errors import InputError, located, unknown_name
 from ilsrun.files import check_version, read_toml
 from ilsrun.registry import PluginSource, Registry
-from ilsrun.schema import match_keys, structure, unstructure
+from ilsrun.schema import as_known, match_keys, structure, unstructure
 
 VERSION = 1
 DEFAULT_PRESET = "default"
@@ -112,9 +112,9 @@ def load_config(
     layers += [({"plugin": {name: {"enabled": False} for name in disabled}}, "--disable")]
     merged: Table = {"problem": problem}
     for table, origin in layers:
-        merged = _merge(merged, table)
         # Validating after each layer lets the error name the file at fault.
         with located(origin):
+            merged = _merge(merged, _with_names_as_known(table, problem, registry))
             config = _validate(merged, problem, registry)
     _check_cast(config)
     return config
@@ -135,8 +135,9 @@ def _layers(
     else:
         is_preset = isinstance(source, str) and not is_file_name(source)
         if is_preset:
-            problem = problem or _problem_of_preset(str(source), registry)
-            path = registry.preset(str(source), problem)
+            name = as_known(str(source), registry.preset_names())
+            problem = problem or _problem_of_preset(name, registry)
+            path = registry.preset(name, problem)
         else:
             path = folder / source
         table, origin, folder = read_toml(path), str(path), path.parent
@@ -164,6 +165,25 @@ def _in_lower_case(table: Table) -> Table:
     for section, kind in (("search", Search), ("stop", Stop)):
         if isinstance(table.get(section), Mapping):
             table[section] = match_keys(table[section], attrs.fields_dict(kind))
+    return table
+
+
+def _with_names_as_known(table: Table, problem: str, registry: Registry) -> Table:
+    """The table with parts' names in the letter case in which they are registered."""
+    names = [entry.name for entry in registry.serving(problem)]
+
+    def respell(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [respell(item) for item in value]
+        return as_known(value, names) if isinstance(value, str) else value
+
+    table = dict(table)
+    if "problem" in table:
+        table["problem"] = respell(table["problem"])
+    if isinstance(table.get("search"), Mapping):
+        table["search"] = {key: respell(value) for key, value in table["search"].items()}
+    if isinstance(table.get("plugin"), Mapping):
+        table["plugin"] = match_keys(table["plugin"], names)
     return table
 
 

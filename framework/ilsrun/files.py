@@ -7,6 +7,7 @@ import re
 import secrets
 import shutil
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ MAX_FILE_BYTES = 512 * 2**20
 MAX_NESTING = 32
 HEAD_BYTES = 4096
 
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -65,16 +67,24 @@ def read_head(path: Path) -> str:
 def read_text(path: Path) -> str:
     """A file as text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     data = read_bytes(path)
-    marked = _marked_encoding(data)
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        text = text.lstrip("\ufeff").rstrip("\x1a")
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError("not text in UTF-8, UTF-16 or Windows-1252, or cut short", path)
+    try:
+        text = data.decode(marked) if (marked := _marked_encoding(data)) else _decode_unmarked(data)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("not text in UTF-8, UTF-16 or Windows-1252, or cut short", path)
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode_unmarked(data: bytes) -> str:
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
+    # A file edited in two programs can be UTF-8 but for a few characters.
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = _STRAY_BYTE.findall(text)
+    if len(text) - len(text.encode("ascii", errors="ignore")) <= 2 * len(strays):
+        return data.decode("cp1252")
+    return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252"), text)
 
 
 def _check_nesting(value: object, depth: int = 0) -> None:
@@ -128,7 +138,10 @@ def read_json(path: Path) -> Any:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The content of a TOML file."""
-    text = read_text(path)
+    # Text pasted from a page or a mail often has no-break spaces around the equals sign.
+    text = re.sub(
+        r"(?m)^[^=\n\"']*=[ \xa0]*", lambda key: key[0].replace("\xa0", " "), read_text(path)
+    )
     try:
         table = tomllib.loads(text)
         _check_nesting(table)
@@ -143,7 +156,12 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def check_version(version: object, newest: int) -> None:
     """Refuse a format version that this release does not know."""
-    if type(version) is not int or version < 1:
+    if (
+        isinstance(version, bool)
+        or not isinstance(version, int | float)
+        or version % 1
+        or version < 1
+    ):
         raise InputError(f"expected a whole number from 1, got {version!r}", place="version")
     if version > newest:
         raise InputError(

@@ -1,7 +1,7 @@
 """Tables from TOML or JSON to attrs objects, strictly: no key ignored, no value coerced."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -25,6 +25,8 @@ def _mismatch(expected: str, value: object) -> InputError:
 def _scalar(value: Any, kind: type) -> Any:
     if kind is float and type(value) is int and abs(value) < 1e300:
         return float(value)
+    if kind is int and type(value) is float and value.is_integer() and abs(value) < 2**53:
+        return int(value)
     wrong_type = not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool)
     if wrong_type or (kind is float and math.isnan(value)):
         raise _mismatch(_NOUNS[kind], value)
@@ -73,12 +75,20 @@ def _union(value: Any, kind: Any) -> Any:
     raise max(errors, key=lambda error: len(error.place or ""))
 
 
-def match_keys(table: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
+def as_known(name: str, known: Collection[str]) -> str:
+    """The known name that differs from this one only in letter case or padding; else itself."""
+    if name in known:
+        return name
+    return next(
+        (other for other in known if other.casefold() == str(name).strip().casefold()), name
+    )
+
+
+def match_keys(table: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
     """The table with the known keys spelled as they are known, whatever their letter case."""
-    spelling = {key.casefold(): key for key in known}
     matched: dict[str, Any] = {}
     for written, value in table.items():
-        key = spelling.get(str(written).strip().casefold(), written)
+        key = as_known(written, known)
         if key in matched:
             raise InputError(f"the key {key!r} is given twice")
         matched[key] = value

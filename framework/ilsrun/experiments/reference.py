@@ -41,16 +41,17 @@ def read_reference(path: Path, instances: Mapping[str, InstanceEntry]) -> Refere
     numbers = _Numbers(path, [row[name] for row in rows for name in numeric], delimiter)
     by_name = defaultdict(list)
     for row in rows:
-        by_name[row["instance"].casefold()].append(row)
+        by_name[row["instance"].casefold().removesuffix(".0")].append(row)
     reference = Reference(results={name: {} for name in numeric if name not in BOUND_COLUMNS})
     matched = 0
     for name, entry in instances.items():
-        row = _row_for(name, entry, by_name, texts, path)
-        matched += row is not None
-        for column in numeric if row else ():
-            if row and row[column].casefold() not in NO_VALUE:
+        if (cells := _row_for(name, entry, by_name, texts, path)) is None:
+            continue
+        matched += 1
+        for column in numeric:
+            if cells[column].casefold() not in NO_VALUE:
                 known = reference.bounds if column in BOUND_COLUMNS else reference.results[column]
-                known[name] = numbers.read(row[column], f"instance {row['instance']}, {column}")
+                known[name] = numbers.read(cells[column], f"instance {cells['instance']}, {column}")
     if not matched:
         raise InputError("no row names an instance of this experiment", path)
     if matched < len(instances):

@@ -49,12 +49,12 @@ def carry_out(_: None, request: tuple[Order, bool]) -> Outcome:
     """Runs in the child. A warm-up does only what comes before the clock starts."""
     order, warm_up = request
     registry = _registry(order.plugins)[0]
-    limit = {"time_limit": 0.0} if warm_up else {}
+    limit = 0.0 if warm_up else None
     try:
         instance = pickle.loads(order.instance)
         result = solve(
-            instance, order.config, seed=order.seed, workers=1, plugins=registry, **limit
-        )  # type: ignore[arg-type]
+            instance, order.config, seed=order.seed, workers=1, plugins=registry, time_limit=limit
+        )
     except IlsrunError as error:
         partial = getattr(error, "result", None)
         return Outcome(partial and partial.to_dict(), str(error))

@@ -121,7 +121,7 @@ def _build(fields: dict[str, _Field]) -> Instance:
             raise InputError(error.cause, field.path, field.place + (error.place or "")) from None
 
     def count(data: Any, noun: str) -> int:
-        number = structure(int(data) if isinstance(data, float) and data % 1 == 0 else data, int)
+        number = structure(data, int)
         check_size(**{noun: number})
         return number
 

@@ -64,12 +64,12 @@ def kernel(function: F) -> F:
             compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = users_folder
-    return compiled  # type: ignore[no-any-return]
+    return compiled
 
 
 def inner(function: F) -> F:
     """Compile a function that only kernels call. It becomes part of its callers."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)  # type: ignore[no-any-return]
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

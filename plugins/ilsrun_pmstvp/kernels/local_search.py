@@ -64,7 +64,7 @@ def _room_from(shop: Shop, state: State, job: int) -> int:
     machine, end = state.machine[job], state.start[job] + shop.duration[job]
     while end < len(shop.buy) and state.occupant[machine, end] == IDLE:
         end += 1
-    return end - state.start[job]  # type: ignore[no-any-return]
+    return end - state.start[job]
 
 
 @kernel

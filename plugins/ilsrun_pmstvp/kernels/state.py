@@ -99,14 +99,14 @@ def example() -> tuple[Shop, State]:
 @inner
 def slot_cost(shop: Shop, slot: int, load: float) -> float:
     net = load - shop.surplus[slot]
-    return net * (shop.buy[slot] if net > 0 else shop.sell[slot])  # type: ignore[no-any-return]
+    return net * (shop.buy[slot] if net > 0 else shop.sell[slot])
 
 
 @inner
 def is_permitted(shop: Shop, job: int, machine: int, start: int) -> bool:
     """Whether the job's own window and machines allow this place."""
     in_window = shop.release[job] <= start <= shop.due[job] - shop.duration[job]
-    return in_window and shop.allowed[job, shop.machine_class[machine]]  # type: ignore[no-any-return]
+    return in_window and shop.allowed[job, shop.machine_class[machine]]
 
 
 @inner

@@ -31,7 +31,7 @@ def _in_order(instance: Instance, order: Ints) -> Schedule | None:
         free &= instance.allowed[job, instance.machine_class][:, None]
         for offset in np.flatnonzero(free.any(axis=0)):
             start = instance.release[job] + offset
-            under_cap = (profiles <= room[start : start + length]).all(axis=1)
+            under_cap = (profiles - room[start : start + length]).max(axis=1) <= 0
             machines = np.flatnonzero(free[:, offset] & under_cap[instance.machine_class])
             if machines.size:
                 break

@@ -22,7 +22,7 @@ def shapes_of(instance: Instance) -> tuple[Floats, Ints, Floats]:
         basis, factor = np.zeros(instance.n_classes, np.int64), np.ones(instance.n_classes)
         for kind, row in enumerate(profiles):
             ratios = sizes[kind] / np.where(sizes[examples] > 0, sizes[examples], np.inf)
-            sampled = profiles[np.ix_(examples, probes)] * ratios[:, None]
+            sampled = profiles[:, probes][examples] * ratios[:, None]
             for index in np.flatnonzero(_close(sampled, row[probes]).all(axis=1)):
                 if _close(profiles[examples[index]] * ratios[index], row).all():
                     basis[kind], factor[kind] = index, ratios[index]

@@ -12,6 +12,7 @@ from ilsrun_pmstvp.model.arrays import Floats, check_size
 from ilsrun_pmstvp.model.calendar import Calendar, find_zone
 from ilsrun_pmstvp.plant.spec import Plant
 from ilsrun_pmstvp.tables.times import Stamp, TimeReader, moment_of
+from ilsrun_pmstvp.tables.units import currency_code
 
 MAX_DAYS = 1100
 
@@ -49,7 +50,7 @@ def horizon_of(plant: Plant) -> Horizon:
         with located(place=key):
             moments.append(moment_of(reader.read(text), zone))
     with located(place="slot_minutes"):
-        calendar = Calendar(moments[0], plant.slot_minutes, zone.key, plant.currency.strip())
+        calendar = Calendar(moments[0], plant.slot_minutes, zone.key, currency_code(plant.currency))
     slots = calendar.slot_at(moments[1])
     with located(place="end"):
         if slots <= 0:

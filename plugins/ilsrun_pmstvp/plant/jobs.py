@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun.kit import unknown_name, warn
+from ilsrun.kit import unknown_name
 from ilsrun_pmstvp.model.arrays import MAX_JOBS, MAX_SLOTS, Floats, check_size
 from ilsrun_pmstvp.plant.horizon import Horizon, first_slot_from, last_edge_until, means_between
 from ilsrun_pmstvp.plant.machines import until
@@ -36,7 +36,6 @@ COLUMNS = {
 }
 IN_MINUTES = {"minutes": 1.0, "hours": 60.0}
 IN_KW = {"kw": 1.0, "w": 1e-3, "mw": 1e3}
-TOTAL_LABELS = ("total", "totals", "sum", "summe", "gesamt")
 
 
 class Job(NamedTuple):
@@ -81,13 +80,10 @@ class JobReader:
         return jobs
 
     def _rows_by_job(self) -> list[tuple[str, list[Row]]]:
-        table, rows = self._table, self._table.rows
-        if len(rows) > 1 and fold(table.text(rows[-1], "job")).rstrip(":") in TOTAL_LABELS:
-            warn(f"{table.grid.path}: {table.grid.place(rows[-1])} is taken as a total, not a job")
-            rows = rows[:-1]
+        table = self._table
         jobs: dict[str, tuple[str, list[Row]]] = {}
         name = ""
-        for row in rows:
+        for row in table.rows:
             # A merged or blank name cell continues the job above.
             name = str(table.text(row, "job")) or name
             if not name:

@@ -28,7 +28,9 @@ def freeze_before(instance: Instance, schedule: Schedule, moment: str) -> Instan
         now = min(max(_slot_of(instance, moment), 0), instance.n_slots)
         started = (schedule.machine != UNPLACED) & (schedule.start < now)
         ends = schedule.start + instance.durations
-        for job in np.flatnonzero(started & ((schedule.start < 0) | (ends > instance.n_slots))):
+        for job in np.flatnonzero(
+            started & ((schedule.start < 0) | (ends > instance.n_slots))
+        ).tolist():
             raise InputError(
                 f"{wording.job(instance, job)} has started and runs "
                 f"{wording.period(instance, schedule.start[job], ends[job])}, outside the planning "

@@ -23,7 +23,7 @@ class Plant:
     start: Any
     end: Any
     slot_minutes: int
-    currency: str
+    currency: str = attrs.field(validator=attrs.validators.min_len(1))
     jobs: Any
     machines: Any
     buy: Any

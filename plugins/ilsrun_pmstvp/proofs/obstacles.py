@@ -125,9 +125,11 @@ def _too_much_work(instance: Instance) -> Iterator[str]:
     for classes in [*sorted(choices.values(), key=np.count_nonzero)[:MOST_TESTED], everywhere]:
         confined = np.flatnonzero(~instance.allowed[:, ~classes].any(axis=1))
         supply = (instance.class_sizes[classes] @ ~instance.down[classes]).astype(np.float64)
-        if found := _overloaded_period(instance, confined, instance.durations * 1.0, supply):
+        if found := _overloaded_period(
+            instance, confined, instance.durations.astype(np.float64), supply
+        ):
             begin, end, jobs, offered = found
-            machines = np.flatnonzero(classes[instance.machine_class])
+            machines = np.flatnonzero(classes[instance.machine_class]).tolist()
             if len(machines) <= MOST_NAMES and not classes.all():
                 where = " and ".join(wording.machine(instance, machine) for machine in machines)
             else:
@@ -147,7 +149,7 @@ def _unavoidable_peaks(instance: Instance) -> Iterator[str]:
         instance.release + instance.durations,
     )
     load = np.zeros(instance.n_slots)
-    for job in np.flatnonzero(latest_start < earliest_end):
+    for job in np.flatnonzero(latest_start < earliest_end).tolist():
         least = job_profiles(instance, job)[instance.allowed[job]].min(axis=0)
         steps = sliding_window_view(least, latest_start[job] - instance.release[job] + 1)
         load[latest_start[job] : earliest_end[job]] += steps.min(axis=1)

@@ -11,7 +11,7 @@ WIDTH = 920
 # The Okabe-Ito colours, which stay apart for colour-blind readers. Lines differ in dash as well.
 BLUE, SKY, ORANGE, VERMILION, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
 JOB_COLOURS = [SKY, "#5CC9A7", "#CC79A7", "#F0E442", "#9C9CE0", "#C8A97E", "#9DB8C4"]
-PLAIN_JOB, INK, GREY = "#A9D3EE", "#1B1B1B", "#BDBDBD"
+PLAIN_JOB, EDGE, INK, GREY = "#A9D3EE", "#6A8BA3", "#1B1B1B", "#BDBDBD"
 LINES = {
     "Load": (BLUE, [1, 0]),
     "Solar": ("#B87800", [6, 3]),
@@ -20,6 +20,17 @@ LINES = {
     "Sell": (GREEN, [6, 3]),
     "Best cost": (BLUE, [1, 0]),
     "Lower bound": (INK, [6, 3]),
+}
+# It belongs to one panel, but listens to them all.
+ZOOM = {
+    "name": "zoom",
+    "bind": "scales",
+    "select": {
+        "type": "interval",
+        "encodings": ["x"],
+        "zoom": "view:wheel!",
+        "translate": "[view:pointerdown, window:pointerup] > window:pointermove!",
+    },
 }
 STYLE = {
     "view": {"stroke": "#DDDDDD"},
@@ -51,9 +62,12 @@ class ScheduleChart:
         self._calendar = scene.instance.calendar
         self._power = "kW" if self._calendar else "Energy in a slot"
 
-    def _x(self, axis: bool = True, orient: Any = "bottom") -> alt.X:
-        scene = self._scene
-        domain = [scene.x(0), scene.x(scene.instance.n_slots)]
+    def _x(self, panel: str) -> alt.X:
+        scene, axis = self._scene, panel != "load"
+        orient: Any = "top" if panel == "gantt" else "bottom"
+        # The scale is shared, and Vega-Lite warns if more than one layer states its domain.
+        whole = [scene.x(0), scene.x(scene.instance.n_slots)]
+        domain: Any = whole if panel == "prices" else alt.Undefined
         if not self._calendar:
             look = alt.Axis(orient=orient, tickMinStep=1, format="d", labels=axis, tickCount=16)
             title = "Slot" if axis and orient == "bottom" else None
@@ -78,7 +92,7 @@ class ScheduleChart:
             "machine:N", scale=alt.Scale(domain=machines, paddingInner=0.14, paddingOuter=0.1)
         )
         y = y.title("Machine").axis(labelLimit=140, ticks=False, labelPadding=6)
-        placed = {"x": self._x(orient="top"), "x2": "x2", "y": y}
+        placed = {"x": self._x("gantt"), "x2": "x2", "y": y}
         downtime = _table("downtime").mark_rect(fill="#6B6B6B", clip=True, tooltip="Machine down")
         bars = _table("jobs").mark_rect(
             clip=True,
@@ -87,9 +101,9 @@ class ScheduleChart:
             fill=self._job_fill(),
             fillOpacity={"expr": "picked < 0 || datum.id == picked ? 0.9 : 0.35"},
             stroke={
-                "expr": f"datum.id == picked ? '{INK}' : datum.broken ? '{VERMILION}' : 'white'"
+                "expr": f"datum.id == picked ? '{INK}' : datum.broken ? '{VERMILION}' : '{EDGE}'"
             },
-            strokeWidth={"expr": "datum.id == picked || datum.broken ? 2.5 : 1"},
+            strokeWidth={"expr": "datum.id == picked || datum.broken ? 2.5 : 0.6"},
         )
         tooltip = [alt.Tooltip(f"{field}:N") for field in ("job", "machine", "start", "end")]
         tooltip += [
@@ -106,6 +120,7 @@ class ScheduleChart:
                 clip=True,
                 color=INK,
                 dx={"expr": "4 - min(scale('x', datum.x), 0)"},
+                dy={"expr": f"datum.lane * {row_height / 5}"},
                 fontSize=12 if row_height > 20 else 10,
                 limit={"expr": f"max({room}, 1)"},
                 opacity={"expr": f"{room} > 12 ? 1 : 0"},
@@ -129,17 +144,17 @@ class ScheduleChart:
             ),
         ).properties(width=WIDTH, height=row_height * len(machines))  # type: ignore[return-value]
 
-    def _step_lines(self, names: list[str], x: alt.X, title: str) -> alt.Chart:
+    def _step_lines(self, names: list[str], x: alt.X, y: alt.Y) -> alt.Chart:
         return (  # type: ignore[no-any-return]
             _table("slots")
             .transform_calculate(**{name: f"datum.{name.lower()}" for name in names})
-            .transform_fold(names, as_=["line", "value"])
+            .transform_fold([*names], as_=["line", "value"])
             .mark_line(interpolate="step-after", clip=True, strokeWidth=1.8)
-            .encode(x=x, y=alt.Y("value:Q", title=title), **_line_styles("line", names))
+            .encode(x=x, y=y, **_line_styles("line", names))
         )
 
     def _load(self) -> alt.LayerChart:
-        scene, x = self._scene, self._x(axis=False)
+        scene, x = self._scene, self._x("load")
         slots = _table("slots").encode(x=x)
         area = {"interpolate": "step-after", "clip": True}
         parts = _table("job_loads")
@@ -154,6 +169,9 @@ class ScheduleChart:
         )
         names = ["Load", *(["Solar"] * bool(scene.instance.solar.any()))]
         names += ["Cap"] * bool((scene.instance.cap < float("inf")).any())
+        y = alt.Y(
+            "value:Q", title=self._power, scale=alt.Scale(domain=[0, 1.1 * scene.highest_power])
+        )
         over = slots.transform_filter("datum.over")
         fields = ["load", "solar", "cap", "buy", "sell"]
         return alt.layer(
@@ -171,8 +189,8 @@ class ScheduleChart:
                 opacity=1,
                 clip=True,
             )
-            .encode(y=alt.Y("load:Q", scale=alt.Scale(padding=0))),
-            self._step_lines(names, x, self._power),
+            .encode(y="load:Q"),
+            self._step_lines(names, x, y),
             slots.mark_rect(opacity=0, clip=True).encode(
                 x2="x2", tooltip=["time:N", *(f"{field}:Q" for field in fields)]
             ),
@@ -180,8 +198,8 @@ class ScheduleChart:
 
     def _prices(self) -> alt.Chart:
         title = f"{self._calendar.currency}/kWh" if self._calendar else "Price"
-        lines = self._step_lines(["Buy", "Sell"], self._x(), title)
-        return lines.properties(width=WIDTH, height=100)  # type: ignore[no-any-return]
+        lines = self._step_lines(["Buy", "Sell"], self._x("prices"), alt.Y("value:Q", title=title))
+        return lines.properties(width=WIDTH, height=100)
 
     def spec(self) -> dict[str, Any]:
         chart = (
@@ -194,10 +212,8 @@ class ScheduleChart:
             name: getattr(scene, name)() for name in ("jobs", "job_loads", "slots", "downtime")
         }
         spec = chart.to_dict()
-        # Altair would lift a zoom to the top level, from where it lands on every layer at once.
-        for panel, name in zip(spec["vconcat"][:2], ("zoom_gantt", "zoom_load"), strict=True):
-            select = {"type": "interval", "encodings": ["x"]}
-            panel["layer"][0]["params"] = [{"name": name, "select": select, "bind": "scales"}]
+        # Altair would lift the zoom to the top level, from where it lands on every layer at once.
+        spec["vconcat"][0]["layer"][0]["params"] = [ZOOM]
         # Altair would validate every row, which takes seconds, so the data joins afterwards.
         return spec | {"datasets": tables, "config": STYLE}  # type: ignore[no-any-return]
 
@@ -212,7 +228,7 @@ def convergence_spec(result: Result) -> dict[str, Any]:
     margin = 0.08 * (high - low) or 0.01 * abs(final) or 1.0
     lines = (
         _table("trace")
-        .mark_line(interpolate="step-after", clip=True, point=len(rows) < 12)
+        .mark_line(interpolate="step-after", clip=True)
         .encode(
             x=alt.X("seconds:Q", title="Seconds"),
             y=alt.Y("cost:Q", title="Cost", scale=alt.Scale(domain=[low - margin, high + margin])),

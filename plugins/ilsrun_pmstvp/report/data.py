@@ -49,6 +49,13 @@ class Scene:
             self._to_power = 1 / calendar.slot_hours
         self._total = load_of(instance, schedule) + instance.base_load
 
+    @property
+    def highest_power(self) -> float:
+        """The top of the load chart. A cap far above all else is left out of sight."""
+        highest = max(self._total.max(), self.instance.solar.max()) or 1.0
+        caps = self.instance.cap[self.instance.cap < 3 * highest]
+        return float(max(highest, caps.max(initial=0.0)) * self._to_power)
+
     def x(self, slot: int) -> int:
         return round(self._origin + int(slot) * self._slot_width)
 
@@ -73,6 +80,9 @@ class Scene:
     def jobs(self) -> Table:
         instance, schedule = self.instance, self._schedule
         at_fault = {job for violation in self.violations for job in violation.jobs}
+        # The names of two jobs that overlap go one above the other.
+        pairs = [violation.jobs for violation in self.violations if violation.kind == "overlap"]
+        lanes = {job: lane for pair in pairs for job, lane in zip(pair, (-1, 1), strict=True)}
         rows = []
         for job in sorted(
             self._placed, key=lambda job: (schedule.start[job], schedule.machine[job])
@@ -92,6 +102,7 @@ class Scene:
                     "energy": _short(profile.sum()),
                     "peak": _short(profile.max() * self._to_power),
                     "broken": job in at_fault,
+                    "lane": lanes.get(job, 0),
                 }
             )
         return rows
@@ -157,13 +168,13 @@ class Scene:
 
 
 def convergence(result: Result) -> Table:
-    """The best cost and the bound over time, up to the end of the run."""
-    points = [(point.seconds, point.objective, point.bound) for point in result.trace]
-    points.append((result.seconds, result.objective, result.bound))
+    """The best cost over time, and the bound that the run ended with."""
+    points = [(point.seconds, "Best cost", point.objective) for point in result.trace]
+    points += [(result.seconds, "Best cost", result.objective)]
+    points += [(seconds, "Lower bound", result.bound) for seconds in (0.0, result.seconds)]
     return [
         {"seconds": seconds, "line": line, "cost": cost}
-        for seconds, *costs in points
-        for line, cost in zip(("Best cost", "Lower bound"), costs, strict=True)
+        for seconds, line, cost in points
         if cost is not None
     ]
 

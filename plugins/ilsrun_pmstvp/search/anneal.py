@@ -80,7 +80,7 @@ class Anneal:
         rounds, least_excess = 0, math.inf
         while run.elapsed < deadline and not run.should_stop():
             if run.best_cost < math.inf and run.iterations == 0:
-                return run.copy_best()  # type: ignore[no-any-return]
+                return run.copy_best()
             start = _packed(run, deadline) if is_timed or rounds < UNTIMED_ROUNDS else None
             if start is None:
                 break

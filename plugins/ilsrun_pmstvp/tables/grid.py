@@ -7,6 +7,7 @@ import zipfile
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from ilsrun import InputError
 from ilsrun.kit import read_bytes, read_text, unknown_name
@@ -52,7 +53,7 @@ class Grid(NamedTuple):
 
 def fold(text: str) -> str:
     """Text as it is compared: letter case and spacing do not count."""
-    return " ".join(text.casefold().split())
+    return " ".join(normalize("NFKC", text).casefold().split())
 
 
 def read_grid(path: Path, sheet: str | None = None, likely_sheet: str = "") -> Grid:
@@ -157,17 +158,30 @@ def _choose_sheet(workbook: Any, sheet: str | None, likely_sheet: str, path: Pat
         raise InputError(unknown_name("sheet", sheet, titles.values()), path)
     if fold(sheet or likely_sheet) in titles:
         return titles[fold(sheet or likely_sheet)]
-    filled = [
-        title
+    corners = {
+        title: list(workbook[title].iter_rows(max_row=SAMPLE_LINES, max_col=50, values_only=True))
         for title in titles.values()
-        if any(
-            any(row)
-            for row in workbook[title].iter_rows(max_row=SAMPLE_LINES, max_col=50, values_only=True)
-        )
-    ]
-    if len(filled) > 1:
-        raise InputError(f"there are several sheets ({', '.join(filled)}); set `sheet`", path)
-    return (filled or list(titles.values()))[0]
+    }
+
+    def has_heading(rows: list[Any]) -> bool:
+        heading = likely_sheet.removesuffix("s")
+        return any(fold(str(cell)) == heading for row in rows for cell in row)
+
+    def is_table(rows: list[Any]) -> bool:
+        return sum(len(row) - row.count(None) > 1 for row in rows) > 1
+
+    def is_filled(rows: list[Any]) -> bool:
+        return any(map(any, rows))
+
+    for test in (has_heading, is_table, is_filled):
+        likely = [title for title, rows in corners.items() if test(rows)]
+        if len(likely) > 1:
+            raise InputError(
+                f"several sheets could be meant ({', '.join(likely)}); set `sheet`", path
+            )
+        if likely:
+            return likely[0]
+    return next(iter(titles.values()))
 
 
 def _sheet_rows(values: Any, formulas: Any, path: Path) -> list[Row]:

@@ -14,6 +14,8 @@ _NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "n/a", "n/e", "na", "nan", "null
 _SIGNS = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "€": None, "$": None, "£": None}
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_ACCOUNTANTS_MINUS = re.compile(r"\((.+)\)|(.+)-")
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -35,6 +37,11 @@ def is_blank(text: str) -> bool:
 
 def _readings(text: str) -> dict[Decimal, float]:
     plain = text.translate(_SIGNS).strip()
+    if not plain.isascii():
+        # Full-width digits are digits; superscripts are not.
+        plain = plain.translate(_FULL_WIDTH)
+    if plain.endswith((")", "-")) and (negative := _ACCOUNTANTS_MINUS.fullmatch(plain)):
+        plain = f"-{negative[1] or negative[2]}"
     return {
         decimal: float(plain.translate(_DIGITS_ONLY[decimal]))
         for decimal, pattern in _PATTERNS.items()

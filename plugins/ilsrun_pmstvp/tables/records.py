@@ -12,11 +12,12 @@ from ilsrun_pmstvp.tables.grid import Grid, Row, fold
 T = TypeVar("T")
 
 MAX_TITLE_ROWS = 50
+TOTAL_LABELS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 
 
 def _heading(text: str) -> str:
     """A heading as it is compared: `Power (kW)` and `power_kw` are alike."""
-    return fold(re.sub(r"[\W_]+", " ", text))
+    return re.sub(r"[\W_]+", "", fold(text))
 
 
 class Records:
@@ -42,6 +43,8 @@ class Records:
             for row in grid.rows[top + 1 :]
             if row.cells != self.header.cells and not self._is_remark(row)
         ]
+        if len(self.rows) > 1 and fold(self.text(self.rows[-1], key)).rstrip(":") in TOTAL_LABELS:
+            warn(f"{grid.path}: {grid.place(self.rows.pop())} is taken as a total, not a {key}")
         for row in self.rows:
             self._check_width(row)
 
@@ -64,7 +67,8 @@ class Records:
             warn(f"{self.grid.path}: these columns are not used: {', '.join(unused)}")
 
     def _is_remark(self, row: Row) -> bool:
-        return len(self._columns) > 1 and row.cell(0).startswith("#") and not any(row.cells[1:])
+        marks = ("#", "```") if len(self._columns) > 1 else ("# ", "```")
+        return row.cell(0).startswith(marks) and not any(row.cells[1:])
 
     def _check_width(self, row: Row) -> None:
         width = max(index for index, cell in enumerate(self.header.cells) if cell) + 1

@@ -3,6 +3,8 @@
 import re
 from typing import Literal, NamedTuple
 
+from ilsrun_pmstvp.tables.grid import fold
+
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
 _CURRENCIES = {"€": "EUR", "eur": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP"}
 _CODES = "usd|gbp|chf|sek|nok|dkk|pln|czk|huf|ron|bgn|aud|cad|nzd|jpy|cny|inr|brl|try|uah"
@@ -29,7 +31,7 @@ def _plain(text: str) -> str:
 
 
 def currency_code(text: str) -> str:
-    return _CURRENCIES.get(text.strip().casefold(), text.strip().upper())
+    return _CURRENCIES.get(fold(text), fold(text).upper())
 
 
 def price_unit(text: str) -> Unit | None:

@@ -1,6 +1,7 @@
 """`ilsrun compare`."""
 
 import textwrap
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,8 @@ import typer
 from ilsrun.cli import options
 from ilsrun.cli.console import print_json, print_line, print_table
 from ilsrun.errors import InputError
+
+SUFFIXES = (".md", ".tex", ".html")
 
 
 def command(
@@ -38,19 +41,15 @@ def command(
     from ilsrun.experiments.page import as_page
     from ilsrun.files import check_writable, write_atomically
 
-    renderers = {
-        ".md": tables.as_markdown,
-        ".tex": tables.as_latex,
-        ".html": lambda comparison: as_page(experiment, comparison),
-    }
     for path in output or ():
-        if path.suffix.lower() not in renderers:
-            raise InputError(f"the extension must be one of {', '.join(renderers)}", path)
+        if path.suffix.lower() not in SUFFIXES:
+            raise InputError(f"the extension must be one of {', '.join(SUFFIXES)}", path)
         check_writable(path)
     experiment = Experiment(folder, reference)
     comparison = compare(experiment, baseline, group_by or ())
+    renderers = (tables.as_markdown, tables.as_latex, partial(as_page, experiment))
     for path in output or ():
-        write_atomically(path, renderers[path.suffix.lower()](comparison))
+        write_atomically(path, renderers[SUFFIXES.index(path.suffix.lower())](comparison))
     for warning in comparison.warnings:
         print_line(f"warning: {warning}", stderr=True)
     if as_json:

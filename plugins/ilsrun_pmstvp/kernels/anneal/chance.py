@@ -15,7 +15,7 @@ def random_bits(counter: int) -> int:
     word = np.uint64(counter) * _GOLDEN
     word = (word ^ (word >> np.uint64(30))) * _FIRST_MIX
     word = (word ^ (word >> np.uint64(27))) * _SECOND_MIX
-    return np.int64((word ^ (word >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
+    return np.int64((word ^ (word >> np.uint64(31))) >> np.uint64(1))
 
 
 @inner

@@ -59,7 +59,7 @@ def partners_at_jobs(floor: Floor, window: Window, bits: int) -> int:
         floor.partners[count] = cell - at_end * window.length
         count += floor.is_cut[np.uint64(cell + far_edge)]
         job = job + np.uint64(1) if job + np.uint64(1) < np.uint64(jobs) else np.uint64(0)
-    return np.int64(count)  # type: ignore[return-value]
+    return np.int64(count)
 
 
 @inner
@@ -76,7 +76,7 @@ def partners_at_time(
         fits = floor.is_cut[np.uint64(cell)] & floor.is_cut[np.uint64(cell + window.length)]
         count += np.uint64(fits & wanted)
         machine = machine + 1 if machine + 1 < machines else 0
-    return np.int64(count)  # type: ignore[return-value]
+    return np.int64(count)
 
 
 class _Side(NamedTuple):
@@ -119,7 +119,7 @@ def _price(floor: Floor, meter: Meter, one: _Side, other: _Side, length: int) ->
             sums = sums + cost_change(meter, _change(floor, one, length, here), here)
             sums = sums + cost_change(meter, _change(floor, other, length, there), there)
             step += WIDTH
-    return total(sums)  # type: ignore[no-any-return]
+    return total(sums)
 
 
 @inner
@@ -153,4 +153,4 @@ def first_acceptable(
             if not overlaps and (may_keep_load or not (same_class and begin == other_begin)):
                 here = _refill(machine, begin, length, other, other_begin)
                 return index + 1, delta, (here, _refill(other, other_begin, length, machine, begin))
-    return count, np.float32(np.inf), (no_region(), no_region())  # type: ignore[return-value]
+    return count, np.float32(np.inf), (no_region(), no_region())

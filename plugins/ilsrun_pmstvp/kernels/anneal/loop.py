@@ -91,11 +91,11 @@ def _try_shift(
         reach = 0 if kind == SHOVE_JOB else heat.span if kind == SHOVE_NEAR else floor.slots
         one, other = shifts.shove(shop, floor, bits, more, reach)
     if one.length == 0:
-        return np.int64(0), np.float32(np.inf), (no_region(), no_region())  # type: ignore[return-value]
+        return np.int64(0), np.float32(np.inf), (no_region(), no_region())
     delta = price(floor, meter, one, other)
     if delta > HOPELESS * heat.temperature or delta >= _threshold(heat, counter + 2):
-        delta = np.float32(np.inf)  # type: ignore[assignment]
-    return np.int64(1), delta, (one, other)  # type: ignore[return-value]
+        delta = np.float32(np.inf)
+    return np.int64(1), delta, (one, other)
 
 
 @inner

@@ -100,4 +100,4 @@ def price(floor: Floor, meter: Meter, one: Region, other: Region) -> float:
             sums = sums + cost_change(meter, _load_change(floor, one, slot), slot)
         for slot in range(other.begin, other_end, WIDTH):
             sums = sums + cost_change(meter, _load_change(floor, other, slot), slot)
-    return total(sums)  # type: ignore[no-any-return]
+    return total(sums)
