@@ -1,0 +1,67 @@
+"""Benchmarks of reading and writing."""
+
+import tempfile
+import time
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+import ilsrun
+from ilsrun.experiments.plan import PlannedInstance, PlannedRun
+from ilsrun.experiments.store import Outcome, Store
+from ilsrun_pmstvp import write_instance
+from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
+from tests.benchmarks.process import seconds_of
+from tests.pmstvp.plant.files import read_plant
+from tests.support import SHARED
+
+
+def plant_and_page():
+    quarters = (datetime(2025, 1, 1) + timedelta(minutes=15 * n) for n in range(365 * 96))
+    plain = "time (UTC),EUR/MWh\n" + "".join(
+        f"{at},{n % 977 / 7:.2f}\n" for n, at in enumerate(quarters)
+    )
+    exports = {"a plain table": plain}
+    if SHARED.is_dir():
+        exports["ENTSO-E"] = (SHARED / "data" / "market" / "entsoe-new-fi-2025.csv").read_bytes()
+    year = {"start": "2025-01-02T00:00:00", "end": "2025-12-31T00:00:00", "slot_minutes": 15}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for source, content in exports.items():
+            for horizon, keys in (("six hours", {}), ("the year", year)):
+                began = time.perf_counter()
+                read_plant(folder, {"p.csv": content}, buy='"p.csv"', **keys)
+                what = f"{horizon} from a year of quarter hours in {source}, s"
+                yield what, time.perf_counter() - began, 1
+
+        instance = generate_pair(Recipe(200, 35, 120, 0.9)).variable
+        write_instance(instance, folder / "i.json")
+        ilsrun.write(instance, ilsrun.solve(instance, time_limit=1), folder / "r.json")
+        command = ["report", "i.json", "--solution", "r.json", "--output", "p.html"]
+        yield "ilsrun report on 200 jobs, s", seconds_of(*command, cwd=folder), 5
+        yield "its page, MB", (folder / "p.html").stat().st_size / 1e6, 3
+
+
+def compare():
+    """10,000 runs, each a real result with its cost varied."""
+    result = ilsrun.solve(
+        generate_pair(Recipe(100, 25, 48, 0.8)).variable, time_limit=10, workers=1
+    )
+    config, rng = ilsrun.load_config(), np.random.default_rng(1)
+    instances = [PlannedInstance(f"i{n}", f"i{n}", {"jobs": n % 9}, "", b"") for n in range(200)]
+    runs = [
+        PlannedRun(f"{instance.name}c{number}s{seed}", instance, f"c{number}", config, seed)
+        for instance in instances
+        for number in range(10)
+        for seed in range(5)
+    ]
+    with tempfile.TemporaryDirectory() as name:
+        store = Store(Path(name))
+        store.begin(runs)
+        for run in runs:
+            varied = attrs.evolve(result, objective=result.objective * rng.uniform(0.9999, 1))
+            store.save(run, Outcome(varied.to_dict()))
+        yield "10,000 runs, s", seconds_of("compare", name), 10
+        yield "with the page, s", seconds_of("compare", name, "--output", f"{name}/p.html"), 10

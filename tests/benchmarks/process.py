@@ -1,0 +1,91 @@
+"""Benchmarks of whole `ilsrun` processes."""
+
+import json
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+from ilsrun_pmstvp import write_instance
+from tests.benchmarks import families
+from tests.processes import running, wait_for
+from tests.support import ROOT, cli, published_file
+
+PRESETS = ("default", "paper", "paper-milp")
+
+
+def seconds_of(*arguments, **options):
+    began = time.perf_counter()
+    cli(*arguments, check=True, **options)
+    return time.perf_counter() - began
+
+
+def watched(*arguments):
+    """The result, and the most memory in MB that the main process had at any look."""
+    peak = 0
+    with tempfile.TemporaryFile() as out:
+        with running(
+            "solve", *arguments, "--json", stdout=out, stderr=subprocess.DEVNULL
+        ) as process:
+            while process.poll() is None:
+                with suppress(psutil.NoSuchProcess):
+                    peak = max(peak, process.memory_info().rss)
+                time.sleep(0.01)
+        out.seek(0)
+        return json.load(out), peak / 1e6
+
+
+def startup():
+    yield "ilsrun --help, s", median(seconds_of("--help") for _ in range(9)), 0.3
+
+
+def compile_time():
+    instance = ROOT / "instances" / "variable" / "jobs-5.json"
+    for preset in ("default", "paper"):
+        with tempfile.TemporaryDirectory() as folder:
+            command = ["solve", instance, "--config", preset, "--set", "stop.gap=0.99"]
+            command += ["--iterations", 0, "--disable", "milp-search"]
+            env = os.environ | {"NUMBA_CACHE_DIR": folder}
+            yield f"{preset}, first run, s", seconds_of(*command, env=env), 30
+            yield f"{preset}, second run, s", seconds_of(*command, env=env), None
+
+
+def memory():
+    for preset in PRESETS:
+        _, peak = watched(published_file("variable", 108), "--config", preset, "--time-limit", 6)
+        yield f"{preset} on variable 108, MB", peak, 400
+
+
+def stopping():
+    instance = published_file("variable", 108)
+    for preset in PRESETS:
+        result, _ = watched(instance, "--config", preset, "--time-limit", 4)
+        yield f"{preset}, past the time limit, s", result["seconds"] - 4, 1
+    for preset, number in (("default", signal.SIGINT), ("paper", signal.SIGTERM)):
+        with tempfile.TemporaryDirectory() as folder:
+            out = Path(folder, "s.txt")
+            with running("solve", instance, "--config", preset, "--output", out) as process:
+                wait_for(out.exists)
+                time.sleep(3)
+                began = time.perf_counter()
+                process.send_signal(number)
+                process.communicate()
+                yield f"{preset}, from {number.name} to exit, s", time.perf_counter() - began, 1
+
+
+def huge():
+    """2,000 jobs on 100 machines over 672 slots."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "huge.json")
+        write_instance(families.huge(100), path)
+        result, peak = watched(path, "--time-limit", 60, "--workers", 1)
+    first = next(point["seconds"] for point in result["trace"] if point["objective"] is not None)
+    yield "first schedule, s", first, 10
+    yield "memory, MB", peak, 1000
+    yield "gap at 60 s, %", 100 * result["gap"], 2

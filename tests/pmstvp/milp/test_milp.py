@@ -1,0 +1,111 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+
+import ilsrun
+from ilsrun.kit import Child
+from ilsrun_pmstvp import Schedule, sample_instances
+from ilsrun_pmstvp.milp.formulations import FORMULATIONS, estimate_entries
+from ilsrun_pmstvp.milp.task import Task
+from ilsrun_pmstvp.model.cost import load_of
+from tests.pmstvp import small
+
+
+def solve_with_instance(_, request):
+    from ilsrun_pmstvp.milp.backend import solve_task
+
+    return solve_task(*request)
+
+
+@pytest.fixture(scope="module")
+def ask():
+    """One solver process for all examples."""
+    child = Child(f"{__name__}:solve_with_instance")
+
+    def ask(instance, partial, formulation, solver="cbc", **options):
+        task = Task(
+            partial=partial, solver=solver, formulation=formulation, seconds=60, seed=1, **options
+        )
+        return child.ask((instance, task), lambda: False)
+
+    yield ask
+    child.kill()
+
+
+def cost_of_answer(instance, answer):
+    if answer.schedule is None:
+        return math.inf
+    return small.plain_cost(instance, small.places_of(answer.schedule))
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+@given(instance=small.tiny_instances)
+def test_both_formulations_equal_brute_force(ask, formulation, solver, instance):
+    answer, expected = (
+        ask(instance, Schedule.empty(instance), formulation, solver),
+        small.optimum(instance),
+    )
+    assert answer.proved
+    assert small.close(instance, cost_of_answer(instance, answer), expected)
+    scale = instance.typical_draw * instance.typical_price
+    assert answer.bound == pytest.approx(expected, abs=1e-4 * scale)
+
+
+@settings(max_examples=30)
+@given(instance=small.tiny_instances)
+def test_completing_a_schedule_keeps_the_fixed_jobs_and_is_optimal(ask, instance):
+    start = small.first_schedule(instance)
+    assume(start is not None)
+    partial, places = start.copy(), small.places_of(start)
+    partial.remove(0)
+    spots = [(m, t) for m in range(instance.n_machines) for t in range(instance.n_slots)]
+    expected = min(small.plain_cost(instance, [spot, *places[1:]]) for spot in spots)
+    paper = ask(instance, partial, "paper", warm_start=start)
+    assert small.places_of(paper.schedule)[1:] == places[1:]
+    assert small.close(instance, cost_of_answer(instance, paper), expected)
+    # The class form may also move the fixed jobs to other machines of their class.
+    compact = ask(instance, partial, "class", warm_start=start)
+    assert (compact.schedule.start[1:] == start.start[1:]).all()
+    assert cost_of_answer(instance, compact) <= expected + 1e-6 * abs(expected) + 1e-9
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+def test_a_soft_cap_minimises_the_excess(ask, formulation):
+    instance = sample_instances()[0].replace(
+        consumption=[[3, 1], [3, 1]],
+        machines=2,
+        factors=1,
+        allowed=None,
+        release=0,
+        due=3,
+        down=None,
+        cap=3,
+    )
+    schedule = ask(instance, Schedule.empty(instance), formulation, soft_cap=True).schedule
+    assert np.maximum(load_of(instance, schedule) - 3, 0).sum() == 1
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+def test_the_estimate_of_a_models_size_is_about_right(formulation):
+    instance = sample_instances()[1]
+    task = Task(
+        partial=Schedule.empty(instance), solver="cbc", formulation=formulation, seconds=1, seed=1
+    )
+    entries = sum(len(row[0]) for row in FORMULATIONS[formulation](instance, task).program.rows())
+    assert 0.7 < estimate_entries(instance, np.arange(instance.n_jobs), formulation) / entries < 1.4
+
+
+def test_a_model_too_large_is_declined():
+    result = small.solve(
+        sample_instances()[1], constructors="milp", plugin={"milp": {"max_entries": 9}}
+    )
+    assert result.status == "unknown"
+
+
+def test_a_missing_solver_is_an_error_before_the_search(monkeypatch):
+    monkeypatch.delenv("GUROBI_HOME", raising=False)
+    with pytest.raises(ilsrun.InputError, match="'gurobi' cannot be loaded.*licence"):
+        small.solve(sample_instances()[0], operators="milp", plugin={"milp": {"solver": "gurobi"}})
