@@ -1,6 +1,6 @@
 """Iterated local search whose every part is a plugin.
 
-The public API is `__all__` here, in `ilsrun.kit` and in `ilsrun.testing`.
+The public API is `__all__` here, and in `ilsrun.roles`, `ilsrun.kit` and `ilsrun.testing`.
 """
 
 from typing import TYPE_CHECKING

@@ -16,6 +16,25 @@ if TYPE_CHECKING:
     from ilsrun.result import Result
     from ilsrun.run import Run
 
+__all__ = [
+    "Acceptance",
+    "Bound",
+    "Constructor",
+    "Descent",
+    "Observer",
+    "Operator",
+    "Perturbation",
+    "Problem",
+    "Reader",
+    "Repair",
+    "Reporter",
+    "Restart",
+    "Selection",
+    "SolutionFormat",
+    "Strength",
+    "Verdict",
+]
+
 
 class Verdict(NamedTuple):
     """What a problem says of a solution. Costs are minimised."""

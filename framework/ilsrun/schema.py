@@ -28,7 +28,7 @@ def _scalar(value: Any, kind: type) -> Any:
     if kind is int and type(value) is float and value.is_integer() and abs(value) < 2**53:
         return int(value)
     wrong_type = not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool)
-    if wrong_type or (kind is float and math.isnan(value)):
+    if wrong_type or (kind is float and not math.isfinite(value)):
         raise _mismatch(_NOUNS[kind], value)
     return value
 

@@ -50,6 +50,7 @@ def test_encoding_and_letter_case_do_not_matter(encoding, tmp_path):
             "plugin.insertion: 'random_orders' must be >= 0",
         ),
         ("[stop]\nseconds = nan", "stop.seconds: expected a number"),
+        ("[plugin.milp]\nseconds = inf", "plugin.milp.seconds: expected a number"),
         ("[stop]\nseconds = true", "stop.seconds: expected a number"),
         ('extends = "papr"', "extends: .*did you mean 'paper'"),
         ('extends = "c.toml"', "extends itself"),

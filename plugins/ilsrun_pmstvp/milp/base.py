@@ -27,7 +27,6 @@ class MilpPart:
 
     solver: SolverName = "cbc"
     formulation: FormulationName = "class"
-    # A coefficient takes about 200 bytes in the solver process.
     max_entries: int = attrs.field(default=10_000_000, validator=ge(1))
 
     def prepare(self) -> None:

@@ -71,4 +71,4 @@ def round_bound(instance: Instance, bound: float) -> float:
     # A bound that overshoots a grid point by a solver's tolerance must not skip that point.
     slack = 1e-7 * (abs(bound) + abs(grid.origin)) + 1e-3 * grid.step
     steps = math.ceil((bound - slack - grid.origin) / grid.step)
-    return grid.origin + steps * grid.step if slack < grid.step / 2 else bound
+    return max(bound, grid.origin + steps * grid.step) if slack < grid.step / 2 else bound

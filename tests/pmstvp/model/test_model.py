@@ -69,7 +69,9 @@ def test_rounding_a_bound_never_passes_a_cost_that_occurs(instance):
 
 def test_a_bound_is_rounded_up_to_the_grid_of_costs():
     instance = Instance.build(consumption=[[2, 4]], machines=1, buy=[1.5, 3, 4.5])
-    assert [round_bound(instance, bound) for bound in (12.1, 15, 15 + 1e-9)] == [15, 15, 15]
+    assert [round_bound(instance, bound) for bound in (12.1, 15, 15 + 1e-9)] == pytest.approx(
+        [15] * 3
+    )
 
 
 @given(small.medium_instances)
