@@ -15,8 +15,8 @@ from ilsrun_pmstvp.model.instance import Instance
 SOLVERS = {"cbc": mip.CBC, "gurobi": mip.GUROBI, "highs": mip.HIGHS}
 # CBC reports an unfinished root LP as a bound of 1.8e308.
 LARGEST_REAL_BOUND = 1e20
-# In the program's units, in which a job's slot costs about 1.
-ABSOLUTE_GAP = 1e-7
+# In the program's units, in which a job's slot costs about 100.
+ABSOLUTE_GAP = 1e-5
 
 Status = mip.OptimizationStatus
 
@@ -28,9 +28,10 @@ def new_model(solver: SolverName) -> mip.Model:
     # The default of 1e-4 would make OPTIMAL no proof.
     model.max_mip_gap = 0.0
     model.max_mip_gap_abs = ABSOLUTE_GAP
-    # CBC's preprocessing can hand back a solution that breaks the model, and saves no time here.
-    model.preprocess = 0
-    model.clique = 0
+    if solver == "cbc":
+        # Its preprocessing can hand back a solution that breaks the model, and its cuts can cut
+        # the optimum off. Plain branching is sound, and on these models about as quick.
+        model.preprocess = model.clique = model.cuts = 0
     return model
 
 
@@ -64,9 +65,6 @@ def solve_task(instance: Instance, task: Task) -> Answer:
     if variables is None:
         return Answer(bound=math.inf, proved=True)
     model.seed = task.seed
-    if task.partial.placed().size:
-        # In a short search, nodes find better schedules than cuts do.
-        model.cuts = 0
     if task.cutoff is not None:
         model.cutoff = task.cutoff / cost_unit
     if task.warm_start is not None and (start := formulation.encode(task.warm_start)) is not None:

@@ -6,6 +6,9 @@ from ilsrun_pmstvp.milp.program import Program
 from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
 
+# What a job's slot costs in the program. CBC ignores gains below about 1e-4.
+TYPICAL_COST = 100.0
+
 
 class EnergyBalance:
     """A row for each slot, to which a formulation adds the draw of the free jobs.
@@ -17,13 +20,16 @@ class EnergyBalance:
     def __init__(self, program: Program, instance: Instance, fixed_load: Floats, soft_cap: bool):
         self._program = program
         self.unit = instance.typical_draw
-        self.cost_unit = self.unit * (1.0 if soft_cap else instance.typical_price)
+        self._price_unit = (1.0 if soft_cap else instance.typical_price) / TYPICAL_COST
+        self.cost_unit = self.unit * self._price_unit
         self._surplus = (instance.surplus - fixed_load) / self.unit
         self._room = (instance.headroom + TOLERANCE / 2 - fixed_load) / self.unit
         self._soft_cap = soft_cap
         if soft_cap:
             self.rows = program.add_rows("<", self._room)
-            program.add_entries(self.rows, program.add_columns(instance.n_slots, cost=1.0), -1.0)
+            program.add_entries(
+                self.rows, program.add_columns(instance.n_slots, cost=TYPICAL_COST), -1.0
+            )
         else:
             self._add_trade(instance)
 
@@ -31,7 +37,7 @@ class EnergyBalance:
         program, slots = self._program, instance.n_slots
         most_bought = np.maximum(self._room - self._surplus, 0.0)
         most_sold = np.maximum(self._surplus, 0.0)
-        buy, sell = instance.buy / instance.typical_price, instance.sell / instance.typical_price
+        buy, sell = instance.buy / self._price_unit, instance.sell / self._price_unit
         self._bought = bought = program.add_columns(slots, upper=most_bought, cost=buy)
         self._sold = sold = program.add_columns(slots, upper=most_sold, cost=-sell)
         self.rows = program.add_rows("=", self._surplus)

@@ -7,10 +7,12 @@ from hypothesis import assume, given, settings
 import ilsrun
 from ilsrun.kit import Child
 from ilsrun_pmstvp import Schedule, sample_instances
+from ilsrun_pmstvp.milp.base import improvement_cutoff
 from ilsrun_pmstvp.milp.formulations import FORMULATIONS, estimate_entries
 from ilsrun_pmstvp.milp.task import Task
 from ilsrun_pmstvp.model.cost import load_of
 from tests.pmstvp import small
+from tests.support import needs_shared, published_file
 
 
 def solve_with_instance(_, request):
@@ -26,7 +28,7 @@ def ask():
 
     def ask(instance, partial, formulation, solver="cbc", **options):
         task = Task(
-            partial=partial, solver=solver, formulation=formulation, seconds=60, seed=1, **options
+            partial=partial, solver=solver, formulation=formulation, seconds=300, seed=1, **options
         )
         return child.ask((instance, task), lambda: False)
 
@@ -96,6 +98,21 @@ def test_the_estimate_of_a_models_size_is_about_right(formulation):
     )
     entries = sum(len(row[0]) for row in FORMULATIONS[formulation](instance, task).program.rows())
     assert 0.7 < estimate_entries(instance, np.arange(instance.n_jobs), formulation) / entries < 1.4
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("number", "known", "optimum"),
+    # CBC's cuts lose the first optimum, and its least gain the second. With its preprocessing,
+    # it reports a cost of 6956.4 for the third.
+    [(56, 9156.375, 9153.0), (56, 9153.375, 9153.0), (88, 7311.6, math.inf)],
+)
+def test_cbc_proves_nothing_false(ask, number, known, optimum):
+    instance = ilsrun.read(published_file("fixed", number))
+    cutoff = improvement_cutoff(instance, known)
+    answer = ask(instance, Schedule.empty(instance), "class", cutoff=cutoff)
+    assert answer.proved
+    assert (answer.bound, cost_of_answer(instance, answer)) == pytest.approx((optimum, optimum))
 
 
 def test_a_model_too_large_is_declined():
