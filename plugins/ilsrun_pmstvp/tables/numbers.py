@@ -15,6 +15,8 @@ _SIGNS = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "€": None, "$": None, "£": None}
 )
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+# Most numbers look like this, which has only one reading.
+_PLAIN = re.compile(r"-?[0-9]{1,9}(?:\.[0-9]{1,2})?")
 _ACCOUNTANTS_MINUS = re.compile(r"\((.+)\)|(.+)-")
 
 
@@ -65,6 +67,8 @@ class NumberReader:
         self._shown: set[Decimal] | None = None
 
     def read(self, text: str) -> float:
+        if self._stated != "," and _PLAIN.fullmatch(text):
+            return float(text)
         readings = {".": float(text)} if isinstance(text, Exact) else _readings(text)
         if self._stated and readings and not isinstance(text, Exact):
             if self._stated not in readings:

@@ -101,6 +101,8 @@ def _clock(text: str) -> tuple[int, int | None] | None:
     return since_midnight, offset
 
 
+# One row's end is usually the next row's beginning.
+@lru_cache(maxsize=8)
 def _split(text: str) -> tuple[str, str]:
     """The date and the clock time, either of which may be empty."""
     text = " ".join(text.lower().split())
@@ -164,10 +166,18 @@ class TimeReader:
         )
 
 
+@lru_cache(maxsize=64)
+def _steady_offset(day: int, zone: tzinfo) -> int | None:
+    """The zone's offset in seconds, unless its clocks change on or next to this day."""
+    before, after = (zone.utcoffset(_EPOCH + timedelta(days=day + shift)) for shift in (-1, 2))
+    return int(before.total_seconds()) if before is not None and before == after else None
+
+
 def instants(stamp: Stamp, zone: tzinfo) -> list[int]:
     """Seconds since 1970 UTC: two in the hour that comes twice, none in the one skipped."""
-    if stamp.offset is not None:
-        return [stamp.wall - stamp.offset]
+    offset = _steady_offset(stamp.days or 0, zone) if stamp.offset is None else stamp.offset
+    if offset is not None:
+        return [stamp.wall - offset]
     local = (_EPOCH + timedelta(seconds=stamp.wall)).replace(tzinfo=zone)
     first, second = int(local.timestamp()), int(local.replace(fold=1).timestamp())
     return [first] if first == second else [first, second] if first < second else []
