@@ -243,8 +243,6 @@ def _check_cast(config: Config) -> None:
     filled = {role for _, role, name in cast if config.enabled(name)}
     if "constructor" not in filled:
         raise InputError("at least one constructor must be enabled", place="search.constructors")
-    if "perturbation" in filled and "repair" not in filled:
-        raise InputError("a perturbation needs an enabled repair solver", place="search.repair")
     for role in ("descent", "selection", "strength", "acceptance"):
         if role not in filled:
             raise InputError(

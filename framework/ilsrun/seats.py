@@ -8,7 +8,7 @@ import attrs
 from ilsrun.config import Config
 from ilsrun.discovery import describe_exception
 from ilsrun.errors import InputError, PluginError
-from ilsrun.log import log
+from ilsrun.log import log, warn
 from ilsrun.registry import Entry, Registry
 from ilsrun.result import PartStatistics
 from ilsrun.schema import structure
@@ -59,6 +59,8 @@ def seat_parts(config: Config, registry: Registry, instance: Any, *, announce: b
             built[name] = None if reason else part
         if built[name] is not None:
             cast[role].append(Seat(entry, built[name], PartStatistics(name, role)))
+    if announce and cast["perturbation"] and not cast["repair"]:
+        warn("no repair solver is in play, so the perturbations sit this run out")
     return cast
 
 

@@ -66,8 +66,8 @@ class Steps:
             seat.statistics.calls += 1
             seat.statistics.seconds += perf_counter() - began
 
-    def _cost(self, seat: Seat, solution: Any) -> float:
-        """Check a part's solution, and make it the incumbent if it is the best."""
+    def _admit(self, seat: Seat, solution: Any) -> float:
+        """Check a part's solution, make it the incumbent if it is the best, and give its cost."""
         run, outer = self._run, self._run._seat
         run._seat = seat
         try:
@@ -128,12 +128,13 @@ class Steps:
             self._lowest_seen = self._board.best_cost
             return Candidate(self._run.copy_best(), self._board.best_cost)
 
-    def _repair_initial(self) -> Candidate | None:
+    def _repair_initial(self) -> bool:
         for seat in self._cast["repair"] if self._run.initial is not None else ():
             solution = self._board.problem.copy(self._run.initial)
             if self._call(seat, "repair", solution, self._run):
-                return Candidate(solution, self._cost(seat, solution))
-        return None
+                self._admit(seat, solution)
+                return True
+        return False
 
     def _construct(self, constructors: list[Seat]) -> Candidate | None:
         for seat in constructors:
@@ -142,7 +143,7 @@ class Steps:
             solution = self._call(seat, "construct", self._run)
             if solution is not None:
                 seat.statistics.improvements += 1
-                return Candidate(solution, self._cost(seat, solution))
+                return Candidate(solution, self._admit(seat, solution))
         return None
 
     def descend(self, candidate: Candidate) -> None:
@@ -160,7 +161,7 @@ class Steps:
         if delta == 0:
             return False
         before = candidate.cost
-        after = candidate.cost = self._cost(seat, candidate.solution)
+        after = candidate.cost = self._admit(seat, candidate.solution)
         if abs(before + delta - after) > allowed_disagreement(before, after):
             raise PluginError(
                 f"{seat.entry.label} reported a change in cost of {delta:g}, "
@@ -194,7 +195,7 @@ class Steps:
         self._call(perturbation, "perturb", solution, strength, self._run)
         if not self._call(repair, "repair", solution, self._run):
             return None
-        cost = self._cost(repair, solution)
+        cost = self._admit(repair, solution)
         if is_below(cost, current.cost):
             repair.statistics.improvements += 1
             repair.statistics.gain += current.cost - cost

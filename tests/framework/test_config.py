@@ -68,8 +68,8 @@ def test_a_mistake_names_the_file_the_key_and_the_cause(text, message, tmp_path)
 
 
 def test_the_search_cannot_lose_a_part_that_it_needs():
-    with pytest.raises(InputError, match="needs an enabled repair solver"):
-        load_config("paper", disable=["first-fit"])
+    with pytest.raises(InputError, match="at least one constructor"):
+        load_config("paper-milp", disable=["milp"])
 
 
 def test_two_parts_with_one_name_name_both_packages():

@@ -40,7 +40,7 @@ class Lagrangian:
     name: ClassVar[str] = "lagrangian"
     problem: ClassVar[str] = "pmstvp"
 
-    steps: int = attrs.field(default=3000, validator=ge(1))
+    steps: int = attrs.field(default=10_000, validator=ge(1))
     share: float = attrs.field(default=0.1, validator=[gt(0), le(1)])
 
     def prepare(self) -> None:

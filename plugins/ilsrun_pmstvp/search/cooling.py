@@ -102,10 +102,6 @@ class Round:
         return Schedule(self._record.machine, self._record.start)
 
     @property
-    def last(self) -> Schedule:
-        return Schedule(self._floor.machine, self._floor.start)
-
-    @property
     def least_excess(self) -> float:
         """The least that the round has seen of the excess over the cap, summed over the slots."""
         return float(self._record.totals[kernels.anneal.LEAST_EXCESS])

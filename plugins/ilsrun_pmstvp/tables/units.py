@@ -8,7 +8,9 @@ from ilsrun_pmstvp.tables.grid import fold
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
 _CURRENCIES = {"€": "EUR", "eur": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP"}
 _CODES = "usd|gbp|chf|sek|nok|dkk|pln|czk|huf|ron|bgn|aud|cad|nzd|jpy|cny|inr|brl|try|uah"
-_HUNDREDTHS = r"(?:euro? ?|€ ?)?(?:cents?|cts?|c)|¢|p|pence|öre|øre|ore|rp|rappen"
+_HUNDREDTHS = r"(?:euro? ?|€ ?)?(?:cents?|cts?)|¢|pence|öre|øre|ore|rp|rappen"
+# A lone c or p could be anything, unless an amount of energy follows.
+_HUNDREDTHS += r"|[cp](?=(?:€|eur)? ?(?:/|per)? ?[kmg]?wh)"
 _BEFORE, _AFTER = r"(?<![^\W\d])", r"(?![^\W\d])"
 
 _PER_ENERGY = re.compile(rf"{_BEFORE}([kmg]?)wh{_AFTER}")
@@ -40,9 +42,6 @@ def price_unit(text: str) -> Unit | None:
     per, hundredth, currency = (
         pattern.search(plain) for pattern in (_PER_ENERGY, _HUNDREDTH, _CURRENCY)
     )
-    # A lone c or p could be anything, unless an amount of energy follows.
-    if hundredth and len(hundredth[0]) == 1 and not (per and per.start() - hundredth.end() < 6):
-        hundredth = None
     if not (per or hundredth):
         return None
     factor = (0.01 if hundredth else 1.0) / _PREFIXES[per[1] if per else "k"]

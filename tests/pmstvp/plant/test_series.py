@@ -26,6 +26,7 @@ def days(first, last):
         ("buy", "price_eur_per_mwh", 0.01),
         ("buy", "Preis [ct/kWh]", 0.1),
         ("buy", "c/kWh", 0.1),
+        ("buy", "Zone C [€/MWh]", 0.01),
         ("solar", "PV (W)", 0.01),
         ("solar", "Roof 30 kW [MW]", 10_000),
         ("solar", "yield Wh", 0.01),

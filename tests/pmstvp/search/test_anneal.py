@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, given
 
 import ilsrun
-from ilsrun_pmstvp import Instance, Schedule, kernels
+from ilsrun_pmstvp import Instance, Schedule, kernels, sample_instances
 from ilsrun_pmstvp.kernels.anneal.floor import COST, SLOTS_OVER
 from ilsrun_pmstvp.model.cost import cost_of, load_of
 from ilsrun_pmstvp.model.validation import violations_of
@@ -13,6 +13,7 @@ from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
 from tests.pmstvp import small
 
 WEIGHT, TOLL = 0.7, 0.3
+DEFAULT = ilsrun.load_config()
 
 
 def stirred(instance, temperature, sweeps, start=None):
@@ -83,6 +84,17 @@ def test_the_unit_of_price_changes_nothing(scale):
     )
     assert other.solution == plain.solution
     assert other.gap == pytest.approx(plain.gap, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [*DEFAULT.search.bounds, "insertion", "anneal", "milp", "milp-proof", "empty-window", "regret"],
+)
+def test_each_part_of_the_default_can_be_switched_off(name):
+    options = {"iterations": 1, "overrides": {"stop.gap": 0.5}, "plugins": small.REGISTRY}
+    result = ilsrun.solve(sample_instances()[2], disable=[name], **options)
+    assert result.solution is not None
+    assert name not in [part.name for part in result.parts]
 
 
 def test_an_initial_schedule_over_the_cap_is_repaired_and_a_good_one_never_lost():
