@@ -112,8 +112,9 @@ class Crew:
         for worker, cast in enumerate(self._casts):
             run = Run(self._board, self._seed, worker, initial)
             self._runs.append(run)
-            self._auditors += [Auditor(self._board, run)] if self._debug else []
-            auditor = self._auditors[-1] if self._debug else None
+            auditor = Auditor(self._board, run) if self._debug else None
+            if auditor:
+                self._auditors.append(auditor)
             steps = Steps(cast, run, self._board, lead_is_done, auditor)
             self._spawn(lambda steps=steps: search(steps), lead_is_done if worker == 0 else None)  # type: ignore[misc]
 

@@ -4,7 +4,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     from loguru import Message
@@ -18,12 +18,15 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: repr(match.group())[1:-1], text)
 
 
+def _write(text: str, stream: TextIO) -> None:
+    """Print, spelling out what the stream's encoding cannot hold."""
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
 def print_line(text: str = "", *, stderr: bool = False) -> None:
     """Print text literally."""
-    stream = sys.stderr if stderr else sys.stdout
-    encoding = stream.encoding or "utf-8"
-    print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream)
-    stream.flush()
+    _write(printable(text), sys.stderr if stderr else sys.stdout)
 
 
 def print_json(data: object) -> None:
@@ -55,9 +58,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     console = Console(width=None if sys.stdout.isatty() else 1000)
     with console.capture() as capture:
         console.print(table)
-    text = "\n".join(line.rstrip() for line in capture.get().splitlines())
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    _write("\n".join(line.rstrip() for line in capture.get().splitlines()), sys.stdout)
 
 
 def format_cost(value: float | None) -> str:

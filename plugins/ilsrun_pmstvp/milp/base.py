@@ -1,6 +1,5 @@
 """The one way in which parts use the MILP: free some jobs, and have the solver place them."""
 
-import math
 from typing import Any, ClassVar
 
 import attrs
@@ -66,4 +65,4 @@ def improvement_cutoff(instance: Instance, cost: float) -> float:
     """A cost that every cheaper schedule is at or below, and this one is not."""
     grid = cost_grid(instance)
     least_step = 1e-6 * instance.typical_price * instance.typical_draw
-    return cost - max(least_step, 0.9 * grid.step if grid else 0.0) if math.isfinite(cost) else cost
+    return cost - max(least_step, 0.9 * grid.step if grid else 0.0)

@@ -9,8 +9,7 @@ from attrs.validators import ge, gt, le
 from ilsrun import Run
 from ilsrun_pmstvp.milp.base import MilpPart
 from ilsrun_pmstvp.milp.task import Answer
-from ilsrun_pmstvp.model.cost import cost_of
-from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.schedule import Schedule
 
 
@@ -91,14 +90,3 @@ def report_bound(answer: Answer, run: Run) -> None:
         run.offer_bound(run.best_cost)
     elif answer.bound < run.best_cost:
         run.offer_bound(answer.bound - tolerance)
-
-
-def adopt_if_cheaper(instance: Instance, schedule: Schedule, other: Schedule | None) -> float:
-    """Make `schedule` the other one if that is cheaper. Returns the change in cost."""
-    if other is None:
-        return 0.0
-    delta = cost_of(instance, other) - cost_of(instance, schedule)
-    if delta >= -1e-9 * instance.typical_price * instance.typical_draw:
-        return 0.0
-    schedule.assign(other)
-    return delta

@@ -48,3 +48,14 @@ def slot_costs(instance: Instance, load: Floats) -> Floats:
 
 def cost_of(instance: Instance, schedule: Schedule) -> float:
     return float(slot_costs(instance, load_of(instance, schedule)).sum())
+
+
+def adopt_if_cheaper(instance: Instance, schedule: Schedule, other: Schedule | None) -> float:
+    """Make `schedule` the other one if that is cheaper. Returns the change in cost."""
+    if other is None:
+        return 0.0
+    delta = cost_of(instance, other) - cost_of(instance, schedule)
+    if delta >= -1e-9 * instance.typical_price * instance.typical_draw:
+        return 0.0
+    schedule.assign(other)
+    return delta

@@ -10,9 +10,9 @@ from ilsrun import Run
 from ilsrun_pmstvp.milp.base import MilpPart, improvement_cutoff
 from ilsrun_pmstvp.milp.formulations import has_fixed_consumption
 from ilsrun_pmstvp.milp.task import Answer
-from ilsrun_pmstvp.milp.whole import adopt_if_cheaper, report_bound
+from ilsrun_pmstvp.milp.whole import report_bound
 from ilsrun_pmstvp.model.arrays import Flags
-from ilsrun_pmstvp.model.cost import cost_of
+from ilsrun_pmstvp.model.cost import adopt_if_cheaper, cost_of
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.proofs.relaxation import PriceBoard
 

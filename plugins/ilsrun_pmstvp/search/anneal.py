@@ -9,7 +9,7 @@ from attrs.validators import ge, gt, le
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
-from ilsrun_pmstvp.model.cost import cost_of
+from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.shapes import shapes_of
@@ -64,13 +64,7 @@ class Anneal:
         kernels.packing.prepare()
 
     def improve(self, schedule: Schedule, run: Run) -> float:
-        before = cost_of(run.instance, schedule)
-        best = self._round(schedule, run).best
-        delta = 0.0 if best is None else cost_of(run.instance, best) - before
-        if best is None or delta >= -kernels.state.shop_of(run.instance).epsilon:
-            return 0.0
-        schedule.assign(best)
-        return delta
+        return adopt_if_cheaper(run.instance, schedule, self._round(schedule, run).best)
 
     def construct(self, run: Run) -> Schedule | None:
         share = 1.0 if self._has_tried_constructing else self.construct_share
