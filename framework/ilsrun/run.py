@@ -74,6 +74,13 @@ class Run:
         """The highest lower bound so far; minus infinity before there is one."""
         return self._board.bound
 
+    def deadline(self, share: float) -> float:
+        """What `elapsed` will be after this share of the time left.
+
+        Infinite without a time limit and in a repeatable run: count your work instead.
+        """
+        return math.inf if self.repeatable else self.elapsed + share * self.remaining
+
     def copy_best(self) -> Any | None:
         """A copy of the best solution so far."""
         best = self._board.best

@@ -15,10 +15,11 @@ def register_parts(register: Register) -> None:
     from ilsrun_pmstvp.proofs.lagrangian import Lagrangian
     from ilsrun_pmstvp.proofs.milp_proof import MilpProof
     from ilsrun_pmstvp.proofs.obstacles import Obstacles
+    from ilsrun_pmstvp.proofs.sweep import TimeSweep
     from ilsrun_pmstvp.search import anneal, insertion, local_search, perturbations
 
     register(Pmstvp)
-    register(Obstacles, Lagrangian, Exhaustive, MilpProof)
+    register(Obstacles, Lagrangian, Exhaustive, TimeSweep, MilpProof)
     register(anneal.Anneal)
     register(Milp, MilpSearch, MilpRepair)
     register(published.PublishedReader, published.PublishedSchedule, json_instance.JsonReader)

@@ -13,9 +13,19 @@ if TYPE_CHECKING:
         local_search,
         packing,
         state,
+        sweep,
     )
 
-__all__ = ["anneal", "exhaustive", "insertion", "lagrangian", "local_search", "packing", "state"]
+__all__ = [
+    "anneal",
+    "exhaustive",
+    "insertion",
+    "lagrangian",
+    "local_search",
+    "packing",
+    "state",
+    "sweep",
+]
 
 if not TYPE_CHECKING:
 

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsrun_pmstvp.kernels.anneal.floor import Singles
 from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
-from ilsrun_pmstvp.kernels.lanes import WIDTH, least, load, minimum, splat, store
+from ilsrun_pmstvp.kernels.lanes import WIDTH, Singles, least, load, minimum, splat, store
 from ilsrun_pmstvp.model.arrays import Floats, Ints
 
 # Starts are priced this many at a time, in four independent sums.

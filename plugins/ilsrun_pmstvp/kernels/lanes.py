@@ -7,13 +7,17 @@ scalar prologue. LLVM maps these vectors onto whatever the processor has.
 import operator
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import NDArray
 
 WIDTH = 16
+
+Singles: TypeAlias = NDArray[np.float32]
 
 _FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
 _INTS = ir.VectorType(ir.IntType(32), WIDTH)
@@ -31,6 +35,14 @@ _lanes = _LanesType()
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, _FLOATS)
+
+
+def aligned(values: NDArray[Any]) -> Singles:
+    """A copy in single precision whose vectors do not straddle cache lines."""
+    spare = np.empty(len(values) + WIDTH, np.float32)
+    copy = spare[-spare.ctypes.data // spare.itemsize % WIDTH :][: len(values)]
+    copy[:] = values
+    return copy
 
 
 def _instruction(signature: Any, emit: Callable[..., Any]) -> tuple[Any, Any]:
@@ -96,6 +108,17 @@ def where_positive(_: Any, test: Any, value: Any) -> Any:
 @intrinsic
 def positive_part(_: Any, value: Any) -> Any:
     return _instruction(_lanes(_lanes), lambda builder, x: _if_positive(builder, x, x))
+
+
+@intrinsic
+def exceeding(_: Any, left: Any, right: Any) -> Any:
+    """A bit for each lane in which `left` is the greater."""
+
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(">", left, right), ir.IntType(WIDTH))
+        return builder.zext(bits, ir.IntType(64))
+
+    return _instruction(types.int64(_lanes, _lanes), emit)
 
 
 def _smaller(builder: Any, left: Any, right: Any) -> Any:

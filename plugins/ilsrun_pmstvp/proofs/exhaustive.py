@@ -55,9 +55,8 @@ class Exhaustive:
             tree.depth[0] = -1
         work_a_node = instance.n_slots + len(tree.kind) * instance.durations.mean() / 4
         nodes = math.ceil(WORK_A_CALL / work_a_node)
-        timed = math.isfinite(run.remaining) and not run.repeatable
-        deadline = run.elapsed + self.share * run.remaining if timed else math.inf
-        calls_left = math.inf if timed else WORK_UNTIMED / WORK_A_CALL
+        deadline = run.deadline(self.share)
+        calls_left = WORK_UNTIMED / WORK_A_CALL if deadline == math.inf else math.inf
         while tree.depth[0] >= 0:
             if run.should_stop() or run.elapsed > deadline or calls_left <= 0:
                 return None

@@ -69,8 +69,8 @@ class Anneal:
     def construct(self, run: Run) -> Schedule | None:
         share = 1.0 if self._has_tried_constructing else self.construct_share
         self._has_tried_constructing = True
-        is_timed = math.isfinite(run.remaining) and not run.repeatable
-        deadline = run.elapsed + share * run.remaining if is_timed else math.inf
+        deadline = run.deadline(share)
+        is_timed = deadline < math.inf
         rounds, least_excess = 0, math.inf
         while run.elapsed < deadline and not run.should_stop():
             if run.best_cost < math.inf and run.iterations == 0:

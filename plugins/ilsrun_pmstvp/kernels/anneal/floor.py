@@ -1,17 +1,14 @@
 """The annealer's data, laid out so that a move is priced without looking at a single job."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ilsrun_pmstvp.kernels.lanes import WIDTH
+from ilsrun_pmstvp.kernels.lanes import WIDTH, Singles
 from ilsrun_pmstvp.model.arrays import Floats, Ints
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.shapes import shapes_of
-
-Singles: TypeAlias = NDArray[np.float32]
-
 
 # So many jobs, or machines, are looked at for partners of one window.
 MOST_PARTNERS = 256
