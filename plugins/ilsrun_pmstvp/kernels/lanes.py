@@ -111,14 +111,14 @@ def positive_part(_: Any, value: Any) -> Any:
 
 
 @intrinsic
-def exceeding(_: Any, left: Any, right: Any) -> Any:
-    """A bit for each lane in which `left` is the greater."""
+def negative_bits(_: Any, value: Any) -> Any:
+    """A number with a bit set for each lane that is below zero."""
 
-    def emit(builder: Any, left: Any, right: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered(">", left, right), ir.IntType(WIDTH))
+    def emit(builder: Any, value: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", value, _FLOATS(None)), ir.IntType(WIDTH))
         return builder.zext(bits, ir.IntType(64))
 
-    return _instruction(types.int64(_lanes, _lanes), emit)
+    return _instruction(types.int64(_lanes), emit)
 
 
 def _smaller(builder: Any, left: Any, right: Any) -> Any:

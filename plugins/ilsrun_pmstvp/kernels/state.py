@@ -63,7 +63,7 @@ def shop_of(instance: Instance) -> Shop:
             surplus=instance.surplus,
             # Just inside the tolerance, so that rounding cannot set kernels and validator at odds.
             limit=instance.headroom + 0.9 * TOLERANCE,
-            epsilon=1e-9 * instance.typical_price * instance.typical_draw,
+            epsilon=1e-9 * instance.typical_cost,
         )
     return _shops[instance]
 

@@ -4,7 +4,7 @@ Each class of machines takes its jobs in order of start. A set of jobs is a bit 
 more bit stands for a class's taking no further job: a job of no length that starts at the horizon.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -14,8 +14,9 @@ from ilsrun_pmstvp.kernels.lanes import (
     WIDTH,
     Singles,
     aligned,
-    exceeding,
     load,
+    minimum,
+    negative_bits,
     splat,
     store,
     within,
@@ -23,16 +24,18 @@ from ilsrun_pmstvp.kernels.lanes import (
 from ilsrun_pmstvp.model.arrays import Floats, Ints
 
 # So many steps of a profile are tested between two looks at whether any job is left.
-STRIDE = 8
+STRIDE = 12
 
-# The columns of `Path.nodes`. The idle slots are those before START.
-WAITING, KIND, START, UNTRIED, JOB, IDLE, EARLY_IDLE, LOADED_UNTIL, FIRST_START = range(9)
+# The columns of `Path.nodes`. A node tries the starts of one class from EARLIEST on, and counts
+# the idle slots before START. DELAYED holds the jobs that may yet turn out to fit earlier.
+WAITING, DELAYED, KIND, EARLIEST, START, UNTRIED, JOB, IDLE, EARLY_IDLE, LOADED_UNTIL = range(10)
 
 
 class Draws(NamedTuple):
     """The profiles, twice: to test a block of jobs at once, and to place one."""
 
     by_step: Singles  # [class, block of jobs, step, job of the block], flat
+    blocks: int
     steps: int
     by_job: Singles
     begin: Ints  # [class, job]: an index of `by_job`
@@ -48,21 +51,22 @@ class Puzzle(NamedTuple):
     # A class that draws much is placed as if it fell free this much sooner: it rules out more.
     lead: Ints
     draws: Draws
+    # What single precision may get wrong about a slot's room.
+    rounding: float
     most_idle: int
     # The budget for the slots before `middle`.
     most_early_idle: int
     middle: int
-    # Some job must start by this slot.
-    latest_first_start: int
 
 
 class Path(NamedTuple):
     """For each depth, the state once the jobs above it are placed."""
 
     nodes: Ints  # [depth, column]
-    free_from: Ints  # [depth, machine]
-    room: Singles  # [depth, slot], flat: what the cap leaves
+    free_from: Ints  # [depth, machine], rising within each class
+    room: Singles  # [depth, slot], flat: what the cap leaves, and `rounding`
     row: int
+    depth_of: Ints  # [job]
     depth: Ints  # one number; -1 when the search is complete
 
 
@@ -79,6 +83,7 @@ def lay_out(profiles: Floats, offsets: Ints, slots: int) -> Draws:
     margin = slots + WIDTH
     return Draws(
         by_step=aligned(by_step.reshape(-1, WIDTH, steps).swapaxes(1, 2).ravel()),
+        blocks=by_step.shape[1] // WIDTH,
         steps=steps,
         by_job=aligned(np.pad(profiles.ravel(), margin)),
         begin=margin + np.arange(len(profiles))[:, None] * profiles.shape[1] + offsets,
@@ -89,16 +94,16 @@ def new_path(puzzle: Puzzle, room: Floats) -> Path:
     jobs = len(puzzle.duration) - 1
     depths, row = jobs + len(puzzle.lead) + 1, _rounded_up(len(room), WIDTH)
     path = Path(
-        nodes=np.zeros((depths, FIRST_START + 1), np.int64),
+        nodes=np.zeros((depths, LOADED_UNTIL + 1), np.int64),
         free_from=np.zeros((depths, puzzle.first_machine[-1]), np.int64),
-        room=aligned(np.zeros(depths * row + STRIDE)),
+        room=aligned(np.zeros(depths * row + WIDTH)),
         row=row,
+        depth_of=np.zeros(jobs + 1, np.int64),
         depth=np.zeros(1, np.int64),
     )
-    path.room[: len(room)] = room
+    path.room[: len(room)] = room + puzzle.rounding
     kind = np.argmax(puzzle.lead)
     path.nodes[0, [WAITING, KIND, UNTRIED]] = 2 ** (jobs + 1) - 1, kind, puzzle.may_start[kind, 0]
-    path.nodes[0, FIRST_START] = len(room)
     return path
 
 
@@ -106,16 +111,17 @@ def new_path(puzzle: Puzzle, room: Floats) -> Path:
 def _fitting(puzzle: Puzzle, path: Path, depth: int, kind: int, start: int) -> int:
     """The waiting jobs that could start there."""
     jobs = path.nodes[depth, WAITING] & puzzle.may_start[kind, np.uint64(start)]
-    steps = min(puzzle.draws.steps, path.nodes[depth, LOADED_UNTIL] - start)
-    blocks, slot = (len(puzzle.duration) + WIDTH - 2) // WIDTH, np.int64(depth) * path.row + start
-    for block in range(blocks):
-        first, step = (np.int64(kind) * blocks + block) * puzzle.draws.steps, 0
+    draws, slot = puzzle.draws, np.int64(depth) * path.row + start
+    steps = min(draws.steps, path.nodes[depth, LOADED_UNTIL] - start)
+    for block in range(draws.blocks):
+        row, step = (np.int64(kind) * draws.blocks + block) * draws.steps, 0
         while step < steps and (jobs >> block * WIDTH) & (2**WIDTH - 1):
-            too_much = 0
+            least_left = splat(0.0)
             for each in range(STRIDE):
-                draws = load(puzzle.draws.by_step, (first + step + each) * WIDTH)
-                too_much |= exceeding(draws, splat(path.room[np.uint64(slot + step + each)]))
-            jobs &= ~(too_much << block * WIDTH)
+                room = splat(path.room[np.uint64(slot + step + each)])
+                left = room - load(draws.by_step, (row + step + each) * WIDTH)
+                least_left = minimum(least_left, left)
+            jobs &= ~(negative_bits(least_left) << block * WIDTH)
             step += STRIDE
     return jobs
 
@@ -124,22 +130,30 @@ def _fitting(puzzle: Puzzle, path: Path, depth: int, kind: int, start: int) -> i
 def _wait_for_a_fit(puzzle: Puzzle, path: Path, depth: int) -> int:
     """Move the node on to the next start at which jobs fit, and return them."""
     nodes, kind = path.nodes, np.uint64(path.nodes[depth, KIND])
-    start, jobs = nodes[depth, START], 0
-    while jobs == 0 and start < puzzle.is_up.shape[1]:
-        idle = 0
-        for machine in range(puzzle.first_machine[kind], puzzle.first_machine[kind + np.uint64(1)]):
-            idle += path.free_from[depth, np.uint64(machine)] <= start
-        idle *= puzzle.is_up[kind, np.uint64(start)]
-        nodes[depth, IDLE] += idle
-        nodes[depth, EARLY_IDLE] += idle * (start < puzzle.middle)
-        if nodes[depth, IDLE] > puzzle.most_idle or (
-            nodes[depth, EARLY_IDLE] > puzzle.most_early_idle
-        ):
+    start, idle, early_idle = nodes[depth, START], nodes[depth, IDLE], nodes[depth, EARLY_IDLE]
+    first, end = puzzle.first_machine[kind], puzzle.first_machine[kind + np.uint64(1)]
+    busy = first
+    while start < puzzle.is_up.shape[1]:
+        while busy < end and path.free_from[depth, np.uint64(busy)] <= start:
+            busy += 1
+        waiting = (busy - first) * puzzle.is_up[kind, np.uint64(start)]
+        idle, early_idle = idle + waiting, early_idle + waiting * (start < puzzle.middle)
+        if idle > puzzle.most_idle or early_idle > puzzle.most_early_idle:
             break
         start += 1
         jobs = _fitting(puzzle, path, depth, kind, start)
-    nodes[depth, START] = start
-    return jobs
+        if jobs:
+            nodes[depth, START], nodes[depth, IDLE] = start, idle
+            nodes[depth, EARLY_IDLE] = early_idle
+            return jobs
+    return 0
+
+
+@inner
+def _draw(puzzle: Puzzle, kind: int, job: int, step: int) -> Any:
+    """WIDTH steps of a profile, with zeros before and after it."""
+    profile = load(puzzle.draws.by_job, puzzle.draws.begin[kind, job] + step)
+    return within(profile, -step, puzzle.duration[job])
 
 
 @inner
@@ -147,51 +161,88 @@ def _place(puzzle: Puzzle, path: Path, depth: int, job: int) -> None:
     """Fill in the next depth, but for its choice of a class."""
     nodes, below = path.nodes, depth + np.uint64(1)
     kind, start, length = np.uint64(nodes[depth, KIND]), nodes[depth, START], puzzle.duration[job]
-    nodes[depth, JOB] = job
-    nodes[below, WAITING] = nodes[depth, WAITING] & ~(np.int64(length > 0) << np.int64(job))
+    bit = np.int64(length > 0) << np.int64(job)
+    nodes[depth, JOB], path.depth_of[job] = job, depth
+    nodes[below, WAITING] = nodes[depth, WAITING] & ~bit
+    nodes[below, DELAYED] = nodes[depth, DELAYED] | bit * (start > nodes[depth, EARLIEST])
     nodes[below, IDLE], nodes[below, EARLY_IDLE] = nodes[depth, IDLE], nodes[depth, EARLY_IDLE]
     nodes[below, LOADED_UNTIL] = max(nodes[depth, LOADED_UNTIL], start + length)
-    nodes[below, FIRST_START] = min(nodes[depth, FIRST_START], start)
-    profile, row = puzzle.draws.begin[kind, job] - start, np.int64(depth) * path.row
+    row = np.int64(depth) * path.row
     for slot in range(0, path.row, WIDTH):
-        draw = within(load(puzzle.draws.by_job, profile + slot), start - slot, length)
-        store(path.room, row + path.row + slot, load(path.room, row + slot) - draw)
-    first, end = puzzle.first_machine[kind], puzzle.first_machine[kind + np.uint64(1)]
-    unassigned = length
+        room = load(path.room, row + slot) - _draw(puzzle, kind, job, slot - start)
+        store(path.room, row + path.row + slot, room)
     for machine in range(path.free_from.shape[1]):
-        free_from = path.free_from[depth, machine]
-        waits = (first <= machine) & (machine < end) & (free_from <= start)
-        path.free_from[below, machine] = start + unassigned if waits else free_from
-        unassigned = 0 if waits else unassigned
+        path.free_from[below, machine] = path.free_from[depth, machine]
+    # The class's first machine takes the job, and sinks to its place in the order.
+    machine, sinking = puzzle.first_machine[kind], start + length
+    while machine + 1 < puzzle.first_machine[kind + np.uint64(1)]:
+        other = max(start, path.free_from[depth, np.uint64(machine + 1)])
+        path.free_from[below, np.uint64(machine)] = min(sinking, other)
+        sinking, machine = max(sinking, other), machine + 1
+    path.free_from[below, np.uint64(machine)] = sinking
 
 
 @inner
-def _open_node(puzzle: Puzzle, path: Path, depth: int) -> None:
-    """Choose the class that takes the next job."""
+def _fits_earlier(puzzle: Puzzle, path: Path, depth: int, job: int) -> bool:
+    """Whether a placed job surely fits at an earlier start, beside the other placed jobs."""
+    nodes, its_depth, length = path.nodes, np.uint64(path.depth_of[job]), puzzle.duration[job]
+    kind, start = np.uint64(nodes[its_depth, KIND]), nodes[its_depth, START]
+    for earlier in range(start - 1, nodes[its_depth, EARLIEST] - 1, -1):
+        short, step = ~(puzzle.may_start[kind, np.uint64(earlier)] >> np.int64(job)) & 1, 0
+        while step < length and not short:
+            room = load(path.room, np.int64(depth) * path.row + earlier + step)
+            room = room + _draw(puzzle, kind, job, earlier + step - start)
+            left = room - _draw(puzzle, kind, job, step) - splat(2 * puzzle.rounding)
+            short, step = negative_bits(within(left, 0, length - step)), step + WIDTH
+        if not short:
+            return True
+    return False
+
+
+@inner
+def _is_needlessly_late(puzzle: Puzzle, path: Path, depth: int, settled: int) -> bool:
+    """Whether a job could start earlier whatever follows. No job to come starts before `settled`.
+
+    Then the search meets the same schedules with that job moved, on no more idle time.
+    """
+    delayed = path.nodes[depth, DELAYED]
+    while delayed:
+        job, delayed = np.uint64(trailing_zeros(delayed)), delayed & (delayed - 1)
+        if path.nodes[np.uint64(path.depth_of[job]), START] + puzzle.duration[job] - 1 <= settled:
+            if _fits_earlier(puzzle, path, depth, job):
+                return True
+            path.nodes[depth, DELAYED] ^= 1 << np.int64(job)
+    return False
+
+
+@inner
+def _open_node(puzzle: Puzzle, path: Path, depth: int) -> bool:
+    """Choose the class that takes the next job. False if the node is not worth a visit."""
     nodes, above, horizon = path.nodes, depth - np.uint64(1), puzzle.is_up.shape[1]
-    chosen, start, earliest = 0, horizon, horizon
-    first_start = nodes[depth, FIRST_START]
+    chosen, start, soonest, settled = 0, horizon, horizon, horizon
     for kind in range(len(puzzle.lead)):
-        for machine in range(puzzle.first_machine[kind], puzzle.first_machine[kind + 1]):
-            free_from = path.free_from[depth, np.uint64(machine)]
-            first_start = min(first_start, free_from)
-            turn = free_from - puzzle.lead[kind] * (free_from < puzzle.middle)
-            if turn < earliest:
-                chosen, start, earliest = kind, free_from, turn
-    if first_start > puzzle.latest_first_start:
-        start = horizon
-    jobs = _fitting(puzzle, path, depth, np.uint64(chosen), start) if start < horizon else 0
+        free_from = path.free_from[depth, np.uint64(puzzle.first_machine[kind])]
+        settled = min(settled, free_from)
+        turn = free_from - puzzle.lead[kind] * (free_from < puzzle.middle)
+        if turn < soonest:
+            chosen, start, soonest = kind, free_from, turn
+    if start == horizon or _is_needlessly_late(puzzle, path, depth, settled):
+        return False
+    jobs = _fitting(puzzle, path, depth, np.uint64(chosen), start)
     if chosen == nodes[above, KIND] and start == nodes[above, START]:
         # Jobs that start together in one class need be tried in one order only.
         jobs &= -1 << nodes[above, JOB]
-    nodes[depth, KIND], nodes[depth, START], nodes[depth, UNTRIED] = chosen, start, jobs
+    nodes[depth, KIND], nodes[depth, UNTRIED] = chosen, jobs
+    nodes[depth, EARLIEST] = nodes[depth, START] = start
+    return True
 
 
 @kernel
-def explore(puzzle: Puzzle, path: Path, most_nodes: int) -> int:
-    """Visit nodes until all jobs are placed, none is left or the limit is met. Returns how many."""
+def explore(puzzle: Puzzle, path: Path, most_nodes: int) -> tuple[int, bool]:
+    """Visit up to `most_nodes` nodes. Returns how many, and whether they end in a schedule."""
     level, visited, all_placed = path.depth[0], 0, 1 << (len(puzzle.duration) - 1)
-    while visited < most_nodes and level >= 0:
+    is_schedule = False
+    while visited < most_nodes and level >= 0 and not is_schedule:
         depth = np.uint64(level)
         jobs = path.nodes[depth, UNTRIED] or _wait_for_a_fit(puzzle, path, depth)
         if jobs == 0:
@@ -199,17 +250,15 @@ def explore(puzzle: Puzzle, path: Path, most_nodes: int) -> int:
             continue
         path.nodes[depth, UNTRIED] = jobs & (jobs - 1)
         _place(puzzle, path, depth, np.uint64(trailing_zeros(jobs)))
-        level, visited = level + 1, visited + 1
-        _open_node(puzzle, path, np.uint64(level))
-        if path.nodes[np.uint64(level), WAITING] == all_placed:
-            break
+        visited += 1
+        is_schedule = path.nodes[depth + np.uint64(1), WAITING] == all_placed
+        level += not is_schedule and _open_node(puzzle, path, depth + np.uint64(1))
     path.depth[0] = level
-    return visited
+    return visited, is_schedule
 
 
 def prepare() -> None:
     row, table = np.ones(1, np.int64), np.ones((1, 1), np.int64)
-    puzzle = Puzzle(
-        row, row, table, table, row, lay_out(np.ones((1, 1)), np.arange(2), 1), 0, 0, 0, 0
-    )
+    draws = lay_out(np.ones((1, 1)), np.arange(2), 1)
+    puzzle = Puzzle(row, row, table, table, row, draws, 0.0, 0, 0, 0)
     compile_for(explore, puzzle, new_path(puzzle, np.zeros(1)), 0)

@@ -23,7 +23,7 @@ CALLS_UNTIMED = 200
 # Single precision errs by less than this share of the cap. Granting it keeps the proof sound.
 ROUNDING = 1e-5
 # In mean lengths of a job, for a class of typical draw.
-LEAD = 0.3
+LEAD = 0.5
 NO_SCHEDULE = (
     "every order and timing of the jobs was tried, and each overloads a machine or the cap"
 )
@@ -64,9 +64,10 @@ class TimeSweep:
             if run.best_cost < math.inf and run.iterations == 0:
                 return run.copy_best()
             sweep, calls_left = sweeps.popleft(), calls_left - 1
-            run.count("nodes", sweep.explore(math.ceil(WORK_A_CALL / run.instance.n_slots)))
-            schedule = sweep.schedule()
-            if schedule is not None and not any(violations_of(run.instance, schedule)):
+            before = sweep.nodes
+            schedule = sweep.explore(math.ceil(WORK_A_CALL / run.instance.n_slots))
+            run.count("nodes", sweep.nodes - before)
+            if schedule is not None:
                 return schedule
             if not sweep.is_complete:
                 sweeps.append(sweep)
@@ -79,6 +80,7 @@ class Sweep:
 
     def __init__(self, instance: Instance, backwards: bool) -> None:
         self._backwards = backwards
+        self._given = instance
         self._instance = instance = mirrored(instance) if backwards else instance
         idle = int((instance.class_sizes @ ~instance.down).sum() - instance.durations.sum())
         middle, early_idle = instance.n_slots // 2, idle // 2
@@ -86,27 +88,26 @@ class Sweep:
             middle, early_idle = instance.n_slots - middle, idle - early_idle - 1
         self._puzzle = _puzzle(instance, idle, early_idle, middle)
         room = instance.headroom + TOLERANCE
-        self._path = kernels.sweep.new_path(
-            self._puzzle, (room + ROUNDING * room.max()) / instance.typical_draw
-        )
+        self._path = kernels.sweep.new_path(self._puzzle, room / instance.typical_draw)
         if min(early_idle, room.min()) < 0:
             self._path.depth[0] = -1
+        self.nodes = 0
 
     @property
     def is_complete(self) -> bool:
         return bool(self._path.depth[0] < 0)
 
-    def explore(self, nodes: int) -> int:
-        return kernels.sweep.explore(self._puzzle, self._path, nodes)
+    def explore(self, most_nodes: int) -> Schedule | None:
+        """Go on for so many nodes, or to the next schedule."""
+        visited, is_schedule = kernels.sweep.explore(self._puzzle, self._path, most_nodes)
+        self.nodes += visited
+        schedule = self._schedule() if is_schedule else None
+        # Rounding may have let it pass.
+        return None if schedule is None or any(violations_of(self._given, schedule)) else schedule
 
-    def schedule(self) -> Schedule | None:
-        """Where the search stands, if it has placed all jobs. Rounding may have let it pass."""
+    def _schedule(self) -> Schedule:
         instance, sweep = self._instance, kernels.sweep
-        nodes = self._path.nodes[: max(self._path.depth[0], 0)]
-        nodes = nodes[nodes[:, sweep.JOB] < instance.n_jobs]
-        if len(nodes) < instance.n_jobs:
-            return None
-        nodes = nodes[np.argsort(nodes[:, sweep.JOB])]
+        nodes = self._path.nodes[self._path.depth_of[:-1]]
         schedule = hand_out_machines(instance, nodes[:, sweep.KIND], nodes[:, sweep.START])
         if self._backwards:
             schedule.start[:] = instance.n_slots - schedule.start - instance.durations
@@ -127,11 +128,6 @@ def mirrored(instance: Instance) -> Instance:
     )
 
 
-def _can_shift_earlier(instance: Instance) -> bool:
-    """Whether any schedule can move as a whole to begin at 0. That adds no early idle time."""
-    return not (instance.release.any() or instance.down.any() or np.ptp(instance.headroom))
-
-
 def _puzzle(instance: Instance, idle: int, early_idle: int, middle: int) -> "kernels.sweep.Puzzle":
     may_start = np.zeros((instance.n_classes, instance.n_slots + 1), np.int64)
     for job in range(instance.n_jobs):
@@ -145,8 +141,8 @@ def _puzzle(instance: Instance, idle: int, early_idle: int, middle: int) -> "ker
         may_start=may_start,
         lead=(LEAD * instance.durations.mean() * scaled.mean(axis=1)).astype(np.int64),
         draws=kernels.sweep.lay_out(scaled, instance.offsets, instance.n_slots),
+        rounding=ROUNDING * max(float(instance.headroom.max()) / instance.typical_draw, 1.0),
         most_idle=idle,
         most_early_idle=early_idle,
         middle=middle,
-        latest_first_start=0 if _can_shift_earlier(instance) else instance.n_slots,
     )

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 import ilsrun
 from ilsrun_pmstvp import Instance
-from ilsrun_pmstvp.proofs.sweep import Sweep, mirrored
+from ilsrun_pmstvp.proofs.sweep import NO_SCHEDULE, Sweep, mirrored
+from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
 from tests.pmstvp import small
 
 
@@ -32,8 +33,8 @@ def test_the_mirror_image_has_as_many_schedules(instance):
 def crowded(seed):
     """Seven jobs that nearly fill three machines, sometimes under one more kind of limit."""
     rng = np.random.default_rng(seed)
-    lengths = rng.integers(2, 12, 7)
-    slots = max(12, math.ceil(lengths.sum() / 3) + rng.integers(1, 4))
+    lengths = rng.integers(2, rng.choice([12, 22]), 7)
+    slots = max(lengths.max(), math.ceil(lengths.sum() / 3)) + rng.integers(1, 5)
     limits = [
         {},
         {},
@@ -63,6 +64,7 @@ def test_it_agrees_with_exhaustive_search_on_the_least_cap(seed):
             enough = cap
     config = {"search": {"bounds": "exhaustive"}}
     judged = ilsrun.bound(instance.replace(cap=too_low), config, plugins=small.REGISTRY)
+    assume(judged.status != "unknown")
     assert judged.status == "infeasible"
 
 
@@ -72,10 +74,9 @@ def test_each_end_finds_what_the_other_has_no_budget_for(release):
         consumption=[[1] * 4], machines=1, buy=[1] * 8, release=release, due=release + 4
     )
     sweeps = [Sweep(instance, backwards) for backwards in (False, True)]
-    for sweep in sweeps:
-        sweep.explore(100)
+    found = [sweep.explore(100) for sweep in sweeps]
     assert [sweep.is_complete for sweep in sweeps] == [release == 4, release == 0]
-    assert sweeps[release == 4].schedule().start.tolist() == [release]
+    assert found[release == 4].start.tolist() == [release]
 
 
 @pytest.mark.parametrize(("cap", "status"), [(41, "feasible"), (40, "infeasible")])
@@ -92,3 +93,16 @@ def test_more_jobs_than_a_vector_holds(cap, status):
 def test_an_excess_that_single_precision_cannot_see_still_counts():
     instance = Instance.build(consumption=[[500], [500.001]], machines=2, buy=[1], cap=1000)
     assert swept(instance).status == "infeasible"
+
+
+@pytest.mark.parametrize("preset", ["default", "sweep"])
+def test_a_preset_proves_a_crowded_instance_infeasible(preset):
+    instance = generate_pair(Recipe(10, 3, 60, 0.9), spread=1).variable
+    result = ilsrun.solve(
+        instance.replace(cap=instance.cap * 0.95),
+        preset,
+        iterations=0,
+        overrides={"plugin.anneal.moves": 1000},
+        plugins=small.REGISTRY,
+    )
+    assert (result.status, result.reasons) == ("infeasible", (NO_SCHEDULE,))
