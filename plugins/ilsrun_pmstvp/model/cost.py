@@ -55,7 +55,7 @@ def adopt_if_cheaper(instance: Instance, schedule: Schedule, other: Schedule | N
     if other is None:
         return 0.0
     delta = cost_of(instance, other) - cost_of(instance, schedule)
-    if delta >= -1e-9 * instance.typical_price * instance.typical_draw:
+    if delta >= -1e-9 * instance.typical_cost:
         return 0.0
     schedule.assign(other)
     return delta

@@ -186,6 +186,11 @@ class Instance:
         """The mean size of a price. Never zero, so that it can serve as a unit."""
         return float(np.maximum(np.abs(self.buy), np.abs(self.sell)).mean()) or 1.0
 
+    @property
+    def typical_cost(self) -> float:
+        """What a job's slot costs, roughly: the unit for anything that must scale with costs."""
+        return self.typical_price * self.typical_draw
+
     def profile(self, job: int, machine: int) -> Floats:
         """What a job takes in each of its slots on a machine."""
         steps = slice(self.offsets[job], self.offsets[job + 1])

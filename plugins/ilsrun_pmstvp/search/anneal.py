@@ -1,6 +1,7 @@
 """The annealer as a part: how long its rounds are, and where they start."""
 
 import math
+from collections.abc import Callable
 from typing import ClassVar
 
 import attrs
@@ -14,21 +15,20 @@ from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.shapes import shapes_of
 from ilsrun_pmstvp.search.batches import job_batches
-from ilsrun_pmstvp.search.cooling import PATIENT, RESTLESS, Round, blend
+from ilsrun_pmstvp.search.cooling import cool
+from ilsrun_pmstvp.search.tempering import temper
+from ilsrun_pmstvp.search.walker import Walker, best_of
 
-# At and below the first size a round is restless or patient, and from the second up it is slow.
-SMALL_JOBS, LARGE_JOBS = 15, 60
-PATIENT_SHARE = 0.4
 # A round stops gaining from more proposals at about this many times the cube of the jobs.
 PROPOSALS_A_CUBED_JOB = 900
-LEAST_PROPOSALS = 20_000
+LEAST_PROPOSALS = 100_000
 # The first round is short: it may be enough for a proof, and it measures the speed.
 FIRST_SHARE = 0.04
 FIRST_PROPOSALS_A_JOB = 20_000
 NEARLY_CLOSED = 2e-3
 MAX_ROW_CELLS = 100_000_000
 PACKING_STEPS_A_JOB = 300
-SEEKING_PROPOSALS_A_JOB, DOUBLINGS = 5_000, 6
+SEEKING_PROPOSALS_A_JOB, DOUBLINGS = 5_000, 8
 UNTIMED_ROUNDS = 20
 
 
@@ -37,9 +37,10 @@ class Anneal:
     """Anneal through schedules that break the cap, with a penalty weight for each slot.
 
     Its moves exchange windows of equal length between any two places, shift jobs past their
-    neighbours, and swap or insert jobs while pushing others aside. Each call is a round from hot
-    to cold. Large instances get one round for all the time left, and small ones many: `effort`
-    scales their length. Under an iteration limit a round makes at most `moves` proposals.
+    neighbours, and swap or insert jobs while pushing others aside. Each call is a round: of
+    parallel tempering for up to `max_tempered_jobs` jobs, and else from hot to cold. Large
+    instances get one round for all the time left, and small ones many: `effort` scales their
+    length. Under an iteration limit a round makes at most `moves` proposals.
 
     As a constructor it packs the jobs with no regard for the cap, and anneals the excess away.
     Its first call gets the `construct_share` of the time left, and a later call the rest.
@@ -49,9 +50,11 @@ class Anneal:
     problem: ClassVar[str] = "pmstvp"
 
     effort: float = attrs.field(default=1.0, validator=[gt(0), le(1e9)])
+    max_tempered_jobs: int = attrs.field(default=50, validator=ge(0))
     moves: int = attrs.field(default=1_000_000, validator=ge(1))
     construct_share: float = attrs.field(default=0.4, validator=[gt(0), le(1)])
     _speed: float | None = attrs.field(default=None, init=False)
+    _least_excess: float = attrs.field(default=math.inf, init=False)
     _has_paused: bool = attrs.field(default=False, init=False)
     _has_tried_constructing: bool = attrs.field(default=False, init=False)
 
@@ -64,56 +67,58 @@ class Anneal:
         kernels.packing.prepare()
 
     def improve(self, schedule: Schedule, run: Run) -> float:
-        return adopt_if_cheaper(run.instance, schedule, self._round(schedule, run).best)
+        return adopt_if_cheaper(run.instance, schedule, self._round(schedule, run))
 
     def construct(self, run: Run) -> Schedule | None:
         share = 1.0 if self._has_tried_constructing else self.construct_share
         self._has_tried_constructing = True
         deadline = run.deadline(share)
         is_timed = deadline < math.inf
-        rounds, least_excess = 0, math.inf
+        rounds = 0
         while run.elapsed < deadline and not run.should_stop():
             if run.best_cost < math.inf and run.iterations == 0:
                 return run.copy_best()
             start = _packed(run, deadline) if is_timed or rounds < UNTIMED_ROUNDS else None
             if start is None:
                 break
-            seeking = Round(run, start, RESTLESS if rounds % 4 == 1 else PATIENT, seeking=True)
             # Rounds double in length, so that an easy start is not paid for with a long one.
             proposals = SEEKING_PROPOSALS_A_JOB * run.instance.n_jobs * 2 ** min(rounds, DOUBLINGS)
-            if is_timed:
-                seeking.cool(proposals=proposals, seconds=deadline - run.elapsed)
-            else:
-                seeking.cool(proposals=min(proposals, self.moves))
-            if seeking.best is not None:
-                return seeking.best
-            rounds, least_excess = rounds + 1, min(least_excess, seeking.least_excess)
+            proposals = proposals if is_timed else min(proposals, self.moves)
+            # Cooling ends nearer to the cap than tempering, so it gets a turn at any size.
+            method = cool if rounds % 3 == 2 else self._method(run)
+            walkers = method(run, start, proposals, deadline - run.elapsed, True)
+            if found := best_of(walkers):
+                return found
+            rounds += 1
+            self._least_excess = min(self._least_excess, *(each.least_excess for each in walkers))
         if rounds:
-            excess = f"{least_excess:.4g}{' kWh' if run.instance.calendar else ''}"
+            excess = f"{self._least_excess:.4g}{' kWh' if run.instance.calendar else ''}"
             run.log(f"no schedule within the cap; the nearest is over it by {excess} in all")
         return None
 
-    def _round(self, schedule: Schedule, run: Run) -> Round:
+    def _method(self, run: Run) -> Callable[[Run, Schedule, float, float, bool], list[Walker]]:
+        return temper if run.instance.n_jobs <= self.max_tempered_jobs else cool
+
+    def _round(self, schedule: Schedule, run: Run) -> Schedule | None:
+        began = run.elapsed
+        walkers = self._method(run)(run, schedule, *self._length_of_round(run), False)
+        proposals = sum(walker.proposals for walker in walkers)
+        self._speed = proposals / max(run.elapsed - began, 1e-9)
+        return best_of(walkers)
+
+    def _length_of_round(self, run: Run) -> tuple[float, float]:
+        """The most proposals, and the most seconds."""
         jobs, seconds = run.instance.n_jobs, run.remaining
-        smallness = math.log(LARGE_JOBS / jobs) / math.log(LARGE_JOBS / SMALL_JOBS)
-        # No one regime suits all small instances, so their many rounds vary.
-        small = PATIENT if run.rng.random() < PATIENT_SHARE else RESTLESS
-        regime = blend(small, min(max(smallness, 0.0), 1.0) * run.rng.uniform(0.4, 1.1))
         proposals = max(LEAST_PROPOSALS, self.effort * PROPOSALS_A_CUBED_JOB * jobs**3)
-        done, began = Round(run, schedule, regime), run.elapsed
         if run.repeatable:
-            done.cool(proposals=min(proposals, self.moves))
-        elif seconds == math.inf:
-            done.cool(proposals=min(proposals, 10 * FIRST_PROPOSALS_A_JOB * jobs))
-        elif self._speed is None:
-            first = min(proposals, FIRST_PROPOSALS_A_JOB * jobs)
-            done.cool(proposals=first, seconds=FIRST_SHARE * seconds)
-        else:
-            # Equal rounds that fill the time, since one that is cut short never gets cold.
-            rounds = max(1, round(seconds * self._speed / proposals))
-            done.cool(seconds=seconds / max(rounds, self._rounds_before_a_proof(run)))
-        self._speed = done.proposals / max(run.elapsed - began, 1e-9)
-        return done
+            return min(proposals, self.moves), math.inf
+        if seconds == math.inf:
+            return min(proposals, 10 * FIRST_PROPOSALS_A_JOB * jobs), math.inf
+        if self._speed is None:
+            return min(proposals, FIRST_PROPOSALS_A_JOB * jobs), FIRST_SHARE * seconds
+        # Equal rounds that fill the time, since one that is cut short never gets cold.
+        rounds = max(1, round(seconds * self._speed / proposals))
+        return math.inf, seconds / max(rounds, self._rounds_before_a_proof(run))
 
     def _rounds_before_a_proof(self, run: Run) -> int:
         """Once, with the gap nearly closed, stop early: a MILP may be able to close it."""

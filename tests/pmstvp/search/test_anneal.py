@@ -2,13 +2,14 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 
 import ilsrun
 from ilsrun_pmstvp import Instance, Schedule, kernels, sample_instances
 from ilsrun_pmstvp.kernels.anneal.floor import COST, SLOTS_OVER
 from ilsrun_pmstvp.model.cost import cost_of, load_of
 from ilsrun_pmstvp.model.validation import violations_of
+from ilsrun_pmstvp.search.walker import Walker
 from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
 from tests.pmstvp import small
 
@@ -32,7 +33,7 @@ def stirred(instance, temperature, sweeps, start=None):
 
 def penalised_cost(instance, schedule):
     over = (load_of(instance, schedule) - instance.headroom - 1e-6) / instance.typical_draw
-    cost = cost_of(instance, schedule) / (instance.typical_draw * instance.typical_price)
+    cost = cost_of(instance, schedule) / instance.typical_cost
     return cost + WEIGHT * (over[over > 0] + TOLL).sum()
 
 
@@ -55,12 +56,25 @@ def test_cold_moves_are_priced_right_so_they_never_make_things_worse(instance):
         assert penalised_cost(instance, schedule) < penalised_cost(instance, before) + 1e-3
 
 
-@given(small.tiny_instances)
-def test_the_annealer_alone_finds_the_optimum_of_a_tiny_instance(instance):
+@pytest.mark.parametrize("max_tempered_jobs", [0, 50], ids=["cooling", "tempering"])
+@settings(max_examples=settings().max_examples // 2)
+@given(instance=small.tiny_instances)
+def test_the_annealer_alone_finds_the_optimum_of_a_tiny_instance(max_tempered_jobs, instance):
     expected = small.optimum(instance)
     assume(expected < math.inf)
-    result = small.solve(instance, {"iterations": 2}, constructors="anneal", operators="anneal")
+    plugin = {"anneal": {"max_tempered_jobs": max_tempered_jobs}}
+    result = small.solve(
+        instance, {"iterations": 2}, plugin, constructors="anneal", operators="anneal"
+    )
     assert small.close(instance, result.objective, expected)
+
+
+@given(small.medium_instances)
+def test_walkers_trade_by_what_their_moves_minimise(instance):
+    schedule = stirred(instance, 50.0, 1)[0]
+    walker = Walker(small.bare_run(instance), schedule, TOLL)
+    walker._weights[:] = WEIGHT
+    assert walker.penalised_cost == pytest.approx(penalised_cost(instance, schedule), abs=1e-2)
 
 
 def test_it_constructs_where_insertion_fails_for_the_cap():
@@ -88,7 +102,16 @@ def test_the_unit_of_price_changes_nothing(scale):
 
 @pytest.mark.parametrize(
     "name",
-    [*DEFAULT.search.bounds, "insertion", "anneal", "milp", "milp-proof", "empty-window", "regret"],
+    [
+        *DEFAULT.search.bounds,
+        "insertion",
+        "anneal",
+        "time-sweep",
+        "milp",
+        "milp-proof",
+        "empty-window",
+        "regret",
+    ],
 )
 def test_each_part_of_the_default_can_be_switched_off(name):
     options = {"iterations": 1, "overrides": {"stop.gap": 0.5}, "plugins": small.REGISTRY}

@@ -1,0 +1,126 @@
+"""A schedule on its walk through the annealer's moves, with a penalty weight for each slot.
+
+Nothing here is in units of cost: weights are in typical prices, and temperatures in typical prices
+times typical draws.
+"""
+
+import math
+
+import numpy as np
+
+from ilsrun import Run
+from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.proofs.relaxation import PriceBoard
+
+FIRST_TEMPERATURE, TEMPERATURE_RANGE = 0.08, (1e-6, 20.0)
+FIRST_WEIGHT, LEAST_WEIGHT, MOST_MEAN_WEIGHT = 0.4, 0.02, 20.0
+# A slot within this many typical draws of its cap is one of those that compete for weight.
+NEAR_CAP = 0.8
+# With few slots in play, weights must still outgrow a search that merely swings between two.
+MOST_SHARE_OVER = 0.3
+OFFER_EVERY_SECONDS = 0.25
+
+
+def corrected(temperature: float, uphill: float, target: float, gain: float) -> float:
+    """A temperature nearer to the one at which the `target` share of moves goes uphill."""
+    low, high = TEMPERATURE_RANGE
+    return min(max(temperature * math.exp(gain * max(-1.0, 1 - uphill / target)), low), high)
+
+
+class Walker:
+    """Starts from a schedule whose jobs are all placed, within the cap or not.
+
+    Any excess in a slot counts at least `toll` typical draws. One that is only `seeking` a schedule
+    within the cap ignores the cost.
+    """
+
+    def __init__(self, run: Run, schedule: Schedule, toll: float, seeking: bool = False) -> None:
+        self._run = run
+        self._slots = slots = run.instance.n_slots
+        self._shop = kernels.state.shop_of(run.instance)
+        self._floor, self._meter, self._record = kernels.anneal.lay_out(run.instance, toll)
+        self._floor.machine[:], self._floor.start[:] = schedule.machine, schedule.start
+        self._weights = self._meter.weight[:slots]
+        self._weights[:] = FIRST_WEIGHT
+        self._near_cap = np.ones(slots)
+        self._prices = None if seeking else run.shared(PriceBoard).prices
+        if seeking:
+            self._meter.sell[:] = self._meter.spread[:] = 0.0
+        self._span = math.ceil(run.instance.durations.mean())
+        self._next_offer = 0.0
+        self.proposals = 0
+        kernels.anneal.set_up(self._shop, self._floor, self._meter, self._record)
+
+    @property
+    def best_cost(self) -> float:
+        return float(self._record.totals[kernels.anneal.BEST_COST])
+
+    @property
+    def best(self) -> Schedule | None:
+        """The cheapest schedule within the cap that it has seen."""
+        if self.best_cost == math.inf:
+            return None
+        return Schedule(self._record.machine, self._record.start)
+
+    @property
+    def least_excess(self) -> float:
+        """The least that it has seen of the excess over the cap, summed over the slots."""
+        return float(self._record.totals[kernels.anneal.LEAST_EXCESS])
+
+    @property
+    def penalised_cost(self) -> float:
+        """What its moves minimise, as it stands."""
+        meter, over = self._meter, self._meter.over
+        tariff = meter.sell @ meter.net + meter.spread @ np.maximum(meter.net, 0)
+        return float(tariff + meter.weight @ np.where(over > 0, over + meter.toll, 0))
+
+    def steer(self, share: float) -> None:
+        """Mix the bound's prices into the tariff.
+
+        Jobs freeze in place, held by the cap, while it is still too hot for them to tell a good
+        place from a fair one. The bound's prices show that difference without the cap's noise.
+        """
+        if self._prices is not None:
+            instance, slots = self._run.instance, self._slots
+            mixed = (1 - share) * instance.sell + share * self._prices.energy
+            self._meter.sell[:slots] = mixed / instance.typical_price
+            self._meter.spread[:slots] = (
+                (1 - share) * (instance.buy - instance.sell) / instance.typical_price
+            )
+
+    def walk(self, sweeps: int, temperature: float, rise: float, slots_over: float) -> float:
+        """Returns the uphill moves made, as a share of the moves priced.
+
+        The weight of a slot over the cap grows by the rate `rise` each sweep. The others decay at
+        the rate that keeps about `slots_over` slots over the cap.
+        """
+        self._near_cap += 0.1 * ((self._meter.over[: self._slots] > -NEAR_CAP) - self._near_cap)
+        competing = max(1.0, float(self._near_cap.sum()))
+        # Where the target cannot be met, only the weights' ratios still matter.
+        self._weights *= min(1.0, MOST_MEAN_WEIGHT * competing / self._weights.sum())
+        decay = rise * min(MOST_SHARE_OVER, slots_over / competing)
+        heat = kernels.anneal.Heat(
+            temperature, math.exp(rise), math.exp(-decay), LEAST_WEIGHT, self._span
+        )
+        arrays = (self._shop, self._floor, self._meter, self._record)
+        priced, uphill = kernels.anneal.anneal(
+            *arrays, heat, sweeps, int(self._run.rng.integers(2**61))
+        )
+        self.proposals += sweeps * kernels.anneal.SWEEP
+        self._run.count("moves", priced)
+        self._offer_now_and_then()
+        return uphill / max(priced, 1)
+
+    def _offer_now_and_then(self) -> None:
+        """So that an interrupt loses nothing, and a met bound ends the run."""
+        run = self._run
+        # A repeatable run counts a million proposals as a second.
+        now = self.proposals / 1e6 if run.repeatable else run.elapsed
+        if now >= self._next_offer and self.best_cost < run.best_cost - self._shop.epsilon:
+            self._next_offer = now + OFFER_EVERY_SECONDS
+            run.offer(self.best)
+
+
+def best_of(walkers: list[Walker]) -> Schedule | None:
+    return min(walkers, key=lambda walker: walker.best_cost).best
