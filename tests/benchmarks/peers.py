@@ -3,12 +3,17 @@
 import math
 import os
 import queue
+import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import patch
 
 import numpy as np
 
 import ilsrun
-from ilsrun.kit import Child
+from ilsrun.kit import Child, ChildDied
+from ilsrun_pmstvp import Schedule
+from ilsrun_pmstvp.milp.task import Task
 from ilsrun_pmstvp.model.cost_step import common_step
 from ilsrun_pmstvp.model.places import hand_out_machines, job_profiles, open_places
 from tests.benchmarks import published
@@ -16,6 +21,9 @@ from tests.benchmarks import published
 # One of each size, over all horizons and saturations.
 NUMBERS = (4, 29, 57, 13, 44, 93, 22, 74, 108)
 OUR_SECONDS, THEIR_SECONDS = 3, 60
+# A solver that overruns its limit is waited for this long in all.
+PATIENCE_SECONDS = 100
+SEED = 2027
 SOLVERS = ("ilsrun", "cp-sat", "highs", "cbc")
 
 
@@ -58,9 +66,28 @@ def cp_sat(instance):
     chosen = [
         next(spot for spot, var in options.items() if solver.value(var)) for options in places
     ]
-    verdict = ilsrun.check(instance, hand_out_machines(instance, *np.array(chosen).T))
-    assert verdict.feasible
-    return verdict.cost
+    return hand_out_machines(instance, *np.array(chosen).T)
+
+
+def milp(instance, solver):
+    """One solve of the class formulation. No proof is wanted, so CBC may cut and preprocess."""
+    from ilsrun_pmstvp.milp import backend
+
+    def with_its_defaults(name, ours=backend.new_model):
+        model = ours(name)
+        if name == "cbc":
+            model.preprocess = model.clique = model.cuts = -1
+        return model
+
+    task = Task(
+        partial=Schedule.empty(instance),
+        solver=solver,
+        formulation="class",
+        seconds=THEIR_SECONDS,
+        seed=SEED,
+    )
+    with patch.object(backend, "new_model", with_its_defaults):
+        return backend.solve_task(instance, task).schedule
 
 
 def cost_on_core(core, request):
@@ -69,15 +96,16 @@ def cost_on_core(core, request):
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {core})
     instance = published.read("variable", number)
-    if solver == "cp-sat":
-        return cp_sat(instance)
     if solver == "ilsrun":
-        return ilsrun.solve(instance, time_limit=OUR_SECONDS, workers=1, seed=2026).objective
-    milp = {"solver": solver, "formulation": "class", "seconds": THEIR_SECONDS}
-    overrides = {"plugin.milp": milp}
-    return ilsrun.solve(
-        instance, "paper-milp", time_limit=THEIR_SECONDS, workers=1, overrides=overrides
-    ).objective
+        schedule = ilsrun.solve(instance, time_limit=OUR_SECONDS, workers=1, seed=SEED).solution
+    else:
+        schedule = cp_sat(instance) if solver == "cp-sat" else milp(instance, solver)
+    if schedule is None:
+        return None
+    verdict = ilsrun.check(instance, schedule)
+    if not verdict.feasible:
+        print(f"peers: {solver} broke a rule on variable {number}", file=sys.stderr)
+    return verdict.cost if verdict.feasible else None
 
 
 def side_by_side():
@@ -90,8 +118,11 @@ def side_by_side():
         core = idle.get()
         child = Child(f"{__name__}:cost_on_core", core)
         try:
-            found = child.ask(request, lambda: False)
+            began = time.monotonic()
+            found = child.ask(request, lambda: time.monotonic() > began + PATIENCE_SECONDS)
             return math.inf if found is None else found
+        except (TimeoutError, ChildDied):
+            return math.inf
         finally:
             child.kill()
             idle.put(core)
