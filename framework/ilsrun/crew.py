@@ -18,6 +18,7 @@ from ilsrun.result import PartStatistics, Result
 from ilsrun.run import Run
 from ilsrun.seats import Cast, Seat, call_part, prepare_parts, seat_parts, total_statistics
 from ilsrun.steps import Steps
+from ilsrun.threads import start_worker
 from ilsrun.versions import versions_for
 
 TICK_SECONDS = 0.1
@@ -132,7 +133,7 @@ class Crew:
                 finished.set()
 
         self._running.append(finished)
-        threading.Thread(target=guarded, name="ilsrun-worker", daemon=True).start()
+        start_worker(guarded)
 
     def _fail(self, error: BaseException) -> None:
         self._errors.append(error)

@@ -95,7 +95,7 @@ def optimum(instance):
 
 
 def close(instance, cost, expected):
-    scale = instance.typical_draw * instance.typical_price
+    scale = instance.typical_cost
     return cost == expected or abs(cost - expected) < 1e-6 * scale
 
 

@@ -4,7 +4,6 @@ import os
 import pkgutil
 import signal
 import sys
-import threading
 from contextlib import suppress
 from importlib import import_module
 from typing import Annotated, NoReturn
@@ -15,6 +14,7 @@ from ilsrun.cli import commands, exit_codes
 from ilsrun.cli.console import print_line
 from ilsrun.discovery import Plugins
 from ilsrun.errors import IlsrunError, InputError
+from ilsrun.threads import live_workers
 
 
 def _show_version(wanted: bool) -> None:
@@ -77,8 +77,7 @@ def main() -> NoReturn:
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
     code = _run()
-    left_behind = any(thread.name == "ilsrun-worker" for thread in threading.enumerate())
-    if left_behind or code == exit_codes.INTERRUPTED:
+    if live_workers() or code == exit_codes.INTERRUPTED:
         # Tearing the interpreter down under a thread that is still in compiled code can crash.
         with suppress(OSError):
             sys.stdout.flush()

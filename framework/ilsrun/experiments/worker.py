@@ -13,6 +13,7 @@ from ilsrun.errors import IlsrunError
 from ilsrun.experiments.store import Outcome
 from ilsrun.registry import Registry
 from ilsrun.solver import solve
+from ilsrun.threads import live_workers
 
 # For starting, importing and compiling, none of which is on a run's clock.
 WARM_UP_SECONDS = 300.0
@@ -58,10 +59,9 @@ def carry_out(_: None, request: tuple[Order, bool]) -> Outcome:
     except IlsrunError as error:
         partial = getattr(error, "result", None)
         return Outcome(partial and partial.to_dict(), str(error))
-    for thread in threading.enumerate():
-        if thread.name == "ilsrun-worker":
-            # A part that never stops keeps us here until the parent gives up.
-            thread.join()
+    # A part that never stops keeps us here until the parent gives up.
+    for thread in live_workers():
+        thread.join()
     return Outcome(result.to_dict())
 
 

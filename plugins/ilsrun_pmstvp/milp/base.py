@@ -64,5 +64,5 @@ class MilpPart:
 def improvement_cutoff(instance: Instance, cost: float) -> float:
     """A cost that every cheaper schedule is at or below, and this one is not."""
     grid = cost_grid(instance)
-    least_step = 1e-6 * instance.typical_price * instance.typical_draw
+    least_step = 1e-6 * instance.typical_cost
     return cost - max(least_step, 0.9 * grid.step if grid else 0.0)

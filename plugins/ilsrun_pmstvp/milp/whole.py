@@ -84,7 +84,7 @@ def report_bound(answer: Answer, run: Run) -> None:
     if answer.bound is None:
         return
     instance = run.instance
-    tolerance = 1e-6 * instance.typical_price * instance.typical_draw * instance.n_slots
+    tolerance = 1e-6 * instance.typical_cost * instance.n_slots
     if answer.proved and abs(answer.bound - run.best_cost) <= tolerance:
         # The validator's cost is exact where the solver's is within its tolerances.
         run.offer_bound(run.best_cost)

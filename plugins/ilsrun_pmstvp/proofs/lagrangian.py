@@ -118,15 +118,11 @@ def _market(instance: Instance, groups: list[list[int]], order: np.ndarray) -> "
         factor=factor[order],
         machines=machines_up(instance)[order],
         corner_load=loads / instance.typical_draw,
-        corner_cost=costs / (instance.typical_draw * instance.typical_price),
+        corner_cost=costs / instance.typical_cost,
     )
 
 
 def _dearest_conceivable(instance: Instance) -> float:
     """A cost that no schedule within the cap exceeds, with room for rounding."""
     dearest = cost_corners(instance)[1].max(axis=1)
-    return float(
-        dearest.sum()
-        + 1e-6 * np.abs(dearest).sum()
-        + instance.typical_price * instance.typical_draw
-    )
+    return float(dearest.sum() + 1e-6 * np.abs(dearest).sum() + instance.typical_cost)

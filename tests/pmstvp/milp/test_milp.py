@@ -52,7 +52,7 @@ def test_both_formulations_equal_brute_force(ask, formulation, solver, instance)
     )
     assert answer.proved
     assert small.close(instance, cost_of_answer(instance, answer), expected)
-    scale = instance.typical_draw * instance.typical_price
+    scale = instance.typical_cost
     assert answer.bound == pytest.approx(expected, abs=1e-4 * scale)
 
 
