@@ -10,8 +10,8 @@ import attrs
 import tomli_w
 from attrs.validators import and_, ge, lt, optional
 
+from ilsrun.documents import check_version, read_toml
 from ilsrun.errors import InputError, located, unknown_name
-from ilsrun.files import check_version, read_toml
 from ilsrun.registry import PluginSource, Registry
 from ilsrun.schema import as_known, match_keys, structure, unstructure
 

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import attrs
 
+from ilsrun.documents import check_version, read_json
 from ilsrun.errors import InputError, located
-from ilsrun.files import check_version, read_json
 from ilsrun.schema import structure, unstructure
 
 FORMAT = "ilsrun-result"

@@ -6,16 +6,12 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TextIO
 
+from ilsrun.text import printable
+
 if TYPE_CHECKING:
     from loguru import Message
 
-# Control characters but the line feed, and those that reverse the direction of text.
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _NUMERIC = re.compile(r"[-+]?[\d,]*\.?\d+(e[-+]?\d+)? ?(%|s)?|-?")
-
-
-def printable(text: str) -> str:
-    return _UNPRINTABLE.sub(lambda match: repr(match.group())[1:-1], text)
 
 
 def _write(text: str, stream: TextIO) -> None:
@@ -26,7 +22,7 @@ def _write(text: str, stream: TextIO) -> None:
 
 def print_line(text: str = "", *, stderr: bool = False) -> None:
     """Print text literally."""
-    _write(printable(text), sys.stderr if stderr else sys.stdout)
+    _write(printable(text, keep="\n"), sys.stderr if stderr else sys.stdout)
 
 
 def print_json(data: object) -> None:
@@ -47,7 +43,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    body = [[printable(cell) for cell in row] for row in rows]
+    body = [[printable(cell, keep="\n") for cell in row] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, title in enumerate(header):
         numeric = all(_NUMERIC.fullmatch(row[index]) for row in body)

@@ -14,8 +14,8 @@ from attrs.validators import deep_iterable, ge, gt, min_len, optional
 
 from ilsrun import api
 from ilsrun.config import DEFAULT_PRESET, Config, is_file_name, load_config
+from ilsrun.documents import check_version, read_toml
 from ilsrun.errors import InputError, located, unknown_name
-from ilsrun.files import check_version, read_toml
 from ilsrun.fingerprint import fingerprint
 from ilsrun.registry import Registry
 from ilsrun.schema import structure

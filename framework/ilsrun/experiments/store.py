@@ -9,11 +9,12 @@ from typing import Any
 
 import attrs
 
+from ilsrun.documents import check_version, read_json
 from ilsrun.errors import InputError, located
 from ilsrun.experiments.plan import PlannedRun
-from ilsrun.files import check_version, check_writable, read_json, write_atomically
 from ilsrun.schema import structure, unstructure
-from ilsrun.spreadsheets import inert
+from ilsrun.text import inert
+from ilsrun.writing import check_writable, write_atomically
 
 FORMAT = "ilsrun-experiment"
 RUN_FORMAT = "ilsrun-run"

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ilsrun.cli.console import printable
 from ilsrun.experiments.comparison import Comparison, Row
+from ilsrun.text import printable
 
 
 class Table(NamedTuple):
@@ -87,7 +87,7 @@ def tables_of(comparison: Comparison) -> list[Table]:
 
 
 def _markdown_text(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&~$#!])", r"\\\1", printable(text).replace("\n", " "))
+    return re.sub(r"([\\`*_\[\]<>|&~$#!])", r"\\\1", printable(text.replace("\n", " ")))
 
 
 def as_markdown(comparison: Comparison) -> str:
@@ -111,7 +111,7 @@ _LATEX = str.maketrans(
 
 def as_latex(comparison: Comparison) -> str:
     def escape(text: str) -> str:
-        return printable(text).translate(_LATEX)
+        return printable(text, keep="\n").translate(_LATEX)
 
     def line(cells: Sequence[str]) -> str:
         return " & ".join(map(escape, cells)) + r" \\"

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from datetime import datetime
@@ -12,13 +11,14 @@ from typing import Any, ClassVar, get_args
 import attrs
 
 from ilsrun import InputError
-from ilsrun.kit import check_version, inert, warn
+from ilsrun.kit import check_version, inert, printable, warn
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.plant.horizon import position
-from ilsrun_pmstvp.tables.grid import fold, read_grid
+from ilsrun_pmstvp.tables.grid import fold
 from ilsrun_pmstvp.tables.numbers import NumberReader
+from ilsrun_pmstvp.tables.reader import read_grid
 from ilsrun_pmstvp.tables.records import Records
 from ilsrun_pmstvp.tables.times import DateOrder, TimeReader
 
@@ -26,15 +26,13 @@ VERSION = 1
 SHEET = "schedule"
 COLUMNS = {"job": (), "machine": (), "start": (), "end": (), "kwh": ("energy",), "version": ()}
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-
 
 def _for_csv(name: str) -> str:
     return inert(_for_workbook(name))
 
 
 def _for_workbook(name: str) -> str:
-    return _NOT_IN_XML.sub(lambda match: repr(match[0])[1:-1], name)
+    return printable(name, keep="\t\n")
 
 
 def _table(

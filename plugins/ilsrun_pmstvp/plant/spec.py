@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 import attrs
 
 from ilsrun.kit import match_keys, structure
-from ilsrun_pmstvp.tables.grid import Grid, read_grid
+from ilsrun_pmstvp.tables.grid import Grid
 from ilsrun_pmstvp.tables.numbers import Decimal
+from ilsrun_pmstvp.tables.reader import read_grid
 from ilsrun_pmstvp.tables.times import DateOrder
 
 VERSION = 1

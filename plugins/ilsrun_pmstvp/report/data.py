@@ -1,12 +1,12 @@
 """A schedule as the tables that the chart draws."""
 
-import re
 from datetime import UTC, timedelta
 from typing import Any
 
 import numpy as np
 
 from ilsrun import Result
+from ilsrun.kit import printable
 from ilsrun_pmstvp.formats.json_instance import periods_of
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import Floats
@@ -20,13 +20,6 @@ Table = list[dict[str, Any]]
 # Up to this many jobs get a colour each and are stacked in the load chart.
 MOST_COLOURED_JOBS = 7
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def legible(name: str) -> str:
-    """SVG cannot hold control characters, so they are spelled out."""
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], name)
-
 
 class Scene:
     """With a calendar, x is the first day's clock in milliseconds and loads are in kW."""
@@ -35,7 +28,7 @@ class Scene:
         self.instance = instance
         self.violations = violations_of(instance, schedule)
         self.is_coloured = instance.n_jobs <= MOST_COLOURED_JOBS
-        self.machines = [legible(instance.machine_name(at)) for at in range(instance.n_machines)]
+        self.machines = [printable(instance.machine_name(at)) for at in range(instance.n_machines)]
         self._schedule = schedule
         self._placed = [
             job
@@ -93,7 +86,7 @@ class Scene:
             rows.append(
                 {
                     "id": job,
-                    "job": legible(instance.job_name(job)),
+                    "job": printable(instance.job_name(job)),
                     "machine": self.machines[machine],
                     "x": self.x(start),
                     "x2": self.x(end),

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import attrs
 
 from ilsrun import Result
-from ilsrun.kit import render_page, require
+from ilsrun.kit import printable, render_page, require
 from ilsrun_pmstvp.model import summary, wording
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
-from ilsrun_pmstvp.report.data import Scene, legible
+from ilsrun_pmstvp.report.data import Scene
 
 # A fact's headline is the part before its "at ..." or "against ...".
 _DETAIL = re.compile(r" (?=at |against )|(?<=unknown): ")
@@ -40,7 +40,7 @@ class Report:
             del figures["saving"]
         title, verdict = _title(instance), _verdict(scene, result)
         if suffix != ".html":
-            subtitle = f"Cost {legible(figures['cost'])}. {verdict}"
+            subtitle = f"Cost {printable(figures['cost'])}. {verdict}"
             heading = {"text": title, "subtitle": subtitle, "anchor": "start", "fontSize": 16}
             return _picture(spec | {"title": heading}, suffix)
         return render_page(
@@ -75,7 +75,7 @@ def _verdict(scene: Scene, result: Result | None) -> str:
     if result and result.status == "optimal":
         return "Optimal: no schedule is cheaper."
     if result and result.bound is not None:
-        least = legible(summary.money(scene.instance, result.bound))
+        least = printable(summary.money(scene.instance, result.bound))
         return f"Feasible. No schedule costs less than {least}, a gap of {result.gap:.2%}."
     return "Feasible: it keeps every limit."
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import ClassVar
 
 import attrs
-import numpy as np
 from attrs.validators import ge, gt, le
 
 from ilsrun import Run
@@ -14,8 +13,8 @@ from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.shapes import shapes_of
-from ilsrun_pmstvp.search.batches import job_batches
 from ilsrun_pmstvp.search.cooling import cool
+from ilsrun_pmstvp.search.packing import packed
 from ilsrun_pmstvp.search.tempering import temper
 from ilsrun_pmstvp.search.walker import Walker, best_of
 
@@ -27,7 +26,6 @@ FIRST_SHARE = 0.04
 FIRST_PROPOSALS_A_JOB = 20_000
 NEARLY_CLOSED = 2e-3
 MAX_ROW_CELLS = 100_000_000
-PACKING_STEPS_A_JOB = 300
 SEEKING_PROPOSALS_A_JOB, DOUBLINGS = 5_000, 8
 UNTIMED_ROUNDS = 20
 
@@ -78,7 +76,7 @@ class Anneal:
         while run.elapsed < deadline and not run.should_stop():
             if run.best_cost < math.inf and run.iterations == 0:
                 return run.copy_best()
-            start = _packed(run, deadline) if is_timed or rounds < UNTIMED_ROUNDS else None
+            start = packed(run, deadline) if is_timed or rounds < UNTIMED_ROUNDS else None
             if start is None:
                 break
             # Rounds double in length, so that an easy start is not paid for with a long one.
@@ -126,26 +124,3 @@ class Anneal:
             return 1
         self._has_paused = True
         return 5
-
-
-def _packed(run: Run, deadline: float) -> Schedule | None:
-    """All jobs on the machines, the cap aside, keeping what it can of the user's start."""
-    instance = run.instance
-    schedule = (
-        Schedule.empty(instance) if run.initial is None or run.iterations else run.initial.copy()
-    )
-    shop = kernels.state.shop_of(instance)
-    state = kernels.state.state_of(shop, schedule)
-    # Long jobs with narrow windows go first.
-    room = np.maximum(instance.due - instance.release, 1) * np.maximum(
-        instance.allowed @ instance.class_sizes, 1
-    )
-    troubles = 1 + instance.durations / room / (instance.durations / room).max()
-    for begin, end in job_batches(instance, PACKING_STEPS_A_JOB * instance.n_jobs):
-        if run.should_stop() or run.elapsed > deadline:
-            break
-        if outcome := kernels.packing.pack(
-            shop, state, troubles, end - begin, int(run.rng.integers(2**61))
-        ):
-            return schedule if outcome > 0 else None
-    return None

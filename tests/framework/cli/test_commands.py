@@ -6,7 +6,8 @@ import tomllib
 import pytest
 
 from ilsrun_pmstvp import Instance, write_instance
-from tests.support import PUBLISHED, ROOT, SHARED, cli, needs_shared, published_file
+from tests.paths import PUBLISHED, ROOT, SHARED, published_file
+from tests.support import cli, needs_shared
 
 SMALL = ROOT / "instances" / "variable" / "jobs-5.json"
 KEYS = {"status", "objective", "bound", "gap", "seconds", "time_to_best", "iterations", "seed"}

@@ -12,8 +12,9 @@ import pytest
 
 from ilsrun_pmstvp import write_instance
 from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
+from tests.paths import ROOT
 from tests.processes import PATIENCE, is_gone, running, wait_for
-from tests.support import ROOT, cli
+from tests.support import cli
 
 SMALL = ROOT / "instances" / "variable" / "jobs-5.json"
 IN_CBC = ["--config", "paper", "--set", "search.operators=[milp]", "--workers", "1"]

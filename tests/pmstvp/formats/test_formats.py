@@ -8,8 +8,8 @@ from ilsrun import InputError
 from ilsrun.fingerprint import fingerprint
 from ilsrun_pmstvp import sample_instances, write_instance
 from ilsrun_pmstvp.formats.json_instance import instance_from_data, instance_to_data
+from tests.paths import ROOT
 from tests.pmstvp import small
-from tests.support import ROOT
 
 BASE = """Number of jobs: 2
 Processing time: [2, 1]

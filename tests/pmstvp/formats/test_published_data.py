@@ -6,8 +6,9 @@ import pytest
 
 import ilsrun
 from ilsrun_pmstvp.studies.impact import impact_of, slot_hours, summarise_impacts
+from tests.paths import PUBLISHED, published_file, published_schedule_file
 from tests.pmstvp.small import REGISTRY
-from tests.support import PUBLISHED, needs_shared, published_file, published_schedule_file
+from tests.support import needs_shared
 
 pytestmark = [needs_shared, pytest.mark.xdist_group("published")]
 NUMBERS = range(1, 109)

@@ -11,8 +11,9 @@ from ilsrun_pmstvp.milp.base import improvement_cutoff
 from ilsrun_pmstvp.milp.formulations import FORMULATIONS, estimate_entries
 from ilsrun_pmstvp.milp.task import Task
 from ilsrun_pmstvp.model.cost import load_of
+from tests.paths import published_file
 from tests.pmstvp import small
-from tests.support import needs_shared, published_file
+from tests.support import needs_shared
 
 
 def solve_with_instance(_, request):

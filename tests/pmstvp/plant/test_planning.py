@@ -8,8 +8,9 @@ import pytest
 import ilsrun
 from ilsrun import InputError
 from ilsrun_pmstvp import Schedule
+from tests.paths import SHARED
 from tests.pmstvp.plant.files import FULL_PLANT, hourly, read_plant, write_plant
-from tests.support import SHARED, cli, needs_shared
+from tests.support import cli, needs_shared
 
 HOSTILE = ["</script><b>x", "=1+1", "'=1+1", "[red]@x\x1b[2J", "-007"]
 

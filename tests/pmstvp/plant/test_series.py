@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from ilsrun import InputError
+from tests.paths import SHARED
 from tests.pmstvp.plant.files import hourly, read_plant
-from tests.support import SHARED, needs_shared
+from tests.support import needs_shared
 
 MARKET = SHARED / "data" / "market"
 SIX = [10, 20, 30, 40, 50, 60]

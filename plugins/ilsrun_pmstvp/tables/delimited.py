@@ -1,0 +1,54 @@
+"""A CSV file as a grid, whatever its delimiter."""
+
+import csv
+import io
+import re
+from pathlib import Path
+
+from ilsrun import InputError
+from ilsrun.kit import read_text
+from ilsrun_pmstvp.tables.grid import MAX_ROWS, ODD_SPACES, SAMPLE_LINES, Grid, Row
+
+_QUOTED = re.compile(r'"[^"]*"')
+
+
+def _find_delimiter(text: str) -> str:
+    lines = [line for line in _QUOTED.sub("q", text[:200_000]).split("\n") if line.strip()]
+    # A tab that only pads a line, or stands beside another delimiter, separates nothing.
+    lines = [re.sub(r"\t*([,;])\t*", r"\1", line.strip()) for line in lines[:SAMPLE_LINES]]
+    lines_with = {delimiter: sum(delimiter in line for line in lines) for delimiter in "\t;,|"}
+    most = max(lines_with.values())
+    # Commas also stand inside numbers and bars inside cells, so on a near tie the others win.
+    return next(mark for mark, count in lines_with.items() if count >= 0.6 * most) if most else ","
+
+
+def read_delimited(path: Path) -> Grid:
+    text = read_text(path)
+    if not text.isascii():
+        text = text.translate(ODD_SPACES)
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"more rows than the limit of {MAX_ROWS:,}", path)
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _find_delimiter(text)
+    rows = []
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ")
+    try:
+        for record in reader:
+            cells = [cell.strip() for cell in record]
+            if any(cells):
+                rows.append(Row(reader.line_num, cells))
+    except csv.Error as error:
+        raise InputError(f"not valid CSV: {error}", path, f"line {reader.line_num}") from None
+    grid = Grid(path, rows, delimiter)
+    if rows and not text.endswith("\n"):
+        _check_last_row(grid, text.rpartition("\n")[2])
+    return grid
+
+
+def _check_last_row(grid: Grid, line: str) -> None:
+    widths = {len(row.cells) for row in grid.rows[-20:-1]}
+    is_short = len(widths) == 1 and 1 < len(grid.rows[-1].cells) < min(widths)
+    if len(grid.rows) > 2 and (is_short or (line.startswith('"') and line.count('"') % 2)):
+        raise grid.error("the last row breaks off; is the file cut short?", grid.rows[-1])
