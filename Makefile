@@ -26,7 +26,7 @@ packaging: .venv/dev-ready
 bench: .venv/bench-ready
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
-records: .venv/dev-ready
+records: .venv/run-ready
 	$(BIN)/python -m tests.benchmarks.record_book check
 
 .venv/%-ready: pyproject.toml

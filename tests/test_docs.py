@@ -11,7 +11,8 @@ import pytest
 import ilsrun
 from ilsrun.experiments.plan import load_plan
 from tests.benchmarks import record_book
-from tests.support import ROOT, cli, needs_shared
+from tests.paths import ROOT
+from tests.support import cli, needs_shared
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RUNNABLE = [ROOT / "README.md", ROOT / "docs" / "tutorial.md"]

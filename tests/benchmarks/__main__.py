@@ -6,7 +6,7 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from tests.benchmarks import engine, files, peers, process, solver
-from tests.support import SHARED
+from tests.paths import SHARED
 
 # Each yields what was measured, the figure, and the most that it may be (None for no target).
 BENCHMARKS = {

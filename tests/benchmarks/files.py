@@ -14,8 +14,8 @@ from ilsrun.experiments.store import Outcome, Store
 from ilsrun_pmstvp import write_instance
 from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
 from tests.benchmarks.process import seconds_of
+from tests.paths import SHARED
 from tests.pmstvp.plant.files import read_plant
-from tests.support import SHARED
 
 
 def plant_and_page():

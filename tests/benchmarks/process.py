@@ -14,8 +14,9 @@ import psutil
 
 from ilsrun_pmstvp import write_instance
 from tests.benchmarks import families
+from tests.paths import ROOT, published_file
 from tests.processes import running, wait_for
-from tests.support import ROOT, cli, published_file
+from tests.support import cli
 
 PRESETS = ("default", "paper", "paper-milp")
 

@@ -3,21 +3,15 @@
 import csv
 
 import ilsrun
-from tests.support import SHARED, published_file
+from tests.paths import SHARED, published_file
 
 
 def read(kind, number):
     return ilsrun.read(published_file(kind, number))
 
 
-def references():
-    """For each (kind, number): its size, its lower bound, and the best published cost if any."""
-    known = {}
-    for row in csv.DictReader((SHARED / "data" / "reference.csv").read_text().splitlines()):
-        costs = [float(row[key]) for key in ("published_milp", "published_ils") if row[key]]
-        known[row["consumption"], int(row["instance"])] = {
-            "jobs": int(row["jobs"]),
-            "bound": float(row["lower_bound"]),
-            "published": min(costs, default=None),
-        }
-    return known
+def lp_bounds():
+    """The reference bound for each (kind, number). The authors' data come without this table."""
+    path = SHARED / "data" / "reference.csv"
+    rows = csv.DictReader(path.read_text().splitlines()) if path.exists() else ()
+    return {(row["consumption"], int(row["instance"])): float(row["lower_bound"]) for row in rows}

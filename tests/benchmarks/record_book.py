@@ -7,8 +7,10 @@ python -m tests.benchmarks.record_book score DIR
 
 import csv
 import json
+import math
 import re
 import sys
+from collections import Counter
 from pathlib import Path
 from statistics import fmean
 
@@ -16,8 +18,9 @@ import ilsrun
 from ilsrun.experiments.store import Store
 from ilsrun_pmstvp import Schedule
 from tests.benchmarks import published
+from tests.paths import PUBLISHED, ROOT
 
-BOOK = Path(__file__).parents[2] / "instances" / "best-known"
+BOOK = ROOT / "instances" / "best-known"
 TABLE = BOOK / "table.csv"
 COLUMNS = ["consumption", "instance", "cost", "bound", "status", "published", "version"]
 # The tables hold four decimals.
@@ -29,7 +32,7 @@ def schedule_file(kind, number):
 
 
 def read_table():
-    rows = csv.DictReader(TABLE.read_text().splitlines()) if TABLE.exists() else ()
+    rows = csv.DictReader(TABLE.read_text().splitlines())
     return {(row["consumption"], int(row["instance"])): row for row in rows}
 
 
@@ -38,12 +41,11 @@ def results_in(folder):
     store = Store(Path(folder))
     manifest = store.manifest()
     for key, instance, config, _ in manifest.runs:
-        named = re.search(
-            r"(fixed|variable)/consumption_(\d+)\.txt$", manifest.instances[instance].source
-        )
+        entry = manifest.instances[instance]
+        named = re.search(r"(fixed|variable)/consumption_(\d+)\.txt$", entry.source)
         outcome = store.load(key)
         if named and outcome and outcome.status != "failed":
-            yield config, (named[1], int(named[2])), outcome.result
+            yield config, (named[1], int(named[2])), outcome.result | entry.features
 
 
 def faults():
@@ -57,25 +59,37 @@ def faults():
             instance = published.read(*key)
             schedule = ilsrun.read_solution(instance, schedule_file(*key), plugins=registry)
             cost, violations = ilsrun.check(instance, schedule, plugins=registry)
-            if (
-                violations
-                or abs(cost - float(row["cost"])) > TIE
-                or float(row["bound"]) > cost + TIE
-            ):
+            if violations or abs(cost - float(row["cost"])) > TIE:
                 yield f"{key}: costs {cost:.4f}, violations: {list(violations)}"
+            gap = cost - float(row["bound"])
+            if gap < -TIE or row["status"] != ("optimal" if gap <= TIE else "feasible"):
+                yield f"{key}: {row['status']} does not go with the bound {row['bound']}"
+
+
+def _standing(row):
+    if not row["cost"]:
+        return "proved infeasible" if row["status"] == "infeasible" else "open"
+    if not row["published"]:
+        return "with none published"
+    saving = float(row["published"]) - float(row["cost"])
+    return "cheaper than published" if saving > TIE else "dearer" if saving < -TIE else "equal"
 
 
 def check():
-    found = list(faults())
-    count = sum(bool(row["cost"]) for row in read_table().values())
-    print("\n".join(found) or f"All {count} schedules are feasible, at the cost in the table.")
-    sys.exit(bool(found))
+    if found := list(faults()):
+        sys.exit("\n".join(found))
+    rows = read_table().values()
+    count = sum(bool(row["cost"]) for row in rows)
+    print(f"All {count} schedules are feasible, at the cost in the table.")
+    for kind in ("fixed", "variable"):
+        tally = Counter(_standing(row) for row in rows if row["consumption"] == kind)
+        print(f"{kind}: {', '.join(f'{n} {standing}' for standing, n in tally.most_common())}")
 
 
 def update(*folders):
-    table, known = read_table(), published.references()
+    table = read_table()
     for _, key, result in (entry for folder in folders for entry in results_in(folder)):
-        row = table.setdefault(key, dict.fromkeys(COLUMNS, ""))
+        row = table[key]
         if (
             result["objective"] is not None
             and result["objective"] < float(row["cost"] or "inf") - TIE
@@ -85,7 +99,6 @@ def update(*folders):
                 instance, Schedule.from_rows(instance, result["solution"])
             )
             assert not violations
-            schedule_file(*key).parent.mkdir(parents=True, exist_ok=True)
             schedule_file(*key).write_text(json.dumps(result["solution"]) + "\n")
             row["cost"] = f"{cost:.4f}"
         if result["bound"] is not None and result["bound"] > float(row["bound"] or "-inf"):
@@ -94,9 +107,8 @@ def update(*folders):
             row["status"] = (
                 "feasible" if row["cost"] and result["status"] == "unknown" else result["status"]
             )
-        best = known[key]["published"]
-        row |= {"consumption": key[0], "instance": key[1], "version": 1}
-        row["published"] = "" if best is None else f"{best:.4f}"
+        if row["status"] == "infeasible":
+            row["bound"] = ""
     with TABLE.open("w", newline="") as file:
         writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
         writer.writeheader()
@@ -104,7 +116,12 @@ def update(*folders):
 
 
 def score(folder):
-    known, results = published.references(), list(results_in(folder))
+    results, lp_bounds = list(results_in(folder)), published.lp_bounds()
+    known = {
+        key: (float(row["published"]), lp_bounds.get(key, float(row["bound"])))
+        for key, row in read_table().items()
+        if row["published"]
+    }
     for config in dict.fromkeys(name for name, _, _ in results):
         for kind in ("variable", "fixed"):
             runs = [(key, run) for name, key, run in results if (name, key[0]) == (config, kind)]
@@ -116,29 +133,30 @@ def score(folder):
 
 def _scorecard(runs, known):
     compared = [
-        (key[1], float("inf") if run["objective"] is None else run["objective"], known[key])
+        (
+            key[1],
+            run["jobs"],
+            math.inf if run["objective"] is None else run["objective"],
+            *known[key],
+        )
         for key, run in runs
-        if known[key]["published"]
+        if key in known
     ]
-    worse = {
-        n: f"{cost / it['published'] - 1:.3%}"
-        for n, cost, it in compared
-        if cost > it["published"] + TIE
-    }
+    worse = {n: f"{cost / best - 1:.3%}" for n, _, cost, best, _ in compared if cost > best + TIE}
     card = {
         "no schedule": [key[1] for key, run in runs if run["objective"] is None],
         "proved optimal": sum(run["status"] == "optimal" for _, run in runs),
         "mean seconds": f"{fmean(run['seconds'] for _, run in runs):.1f}",
         "no worse than published": f"{len(compared) - len(worse)} of {len(compared)}",
-        "cheaper": sum(cost < it["published"] - TIE for _, cost, it in compared),
+        "cheaper": sum(cost < best - TIE for _, _, cost, best, _ in compared),
         "worse": worse,
     }
     for least, most in ((15, 20), (30, 90), (100, 200)):
         if gaps := [
-            cost / it["bound"] - 1 for _, cost, it in compared if least <= it["jobs"] <= most
+            cost / bound - 1 for _, jobs, cost, _, bound in compared if least <= jobs <= most
         ]:
             card[f"mean gap, {least}-{most} jobs ({len(gaps)})"] = f"{fmean(gaps):.3%}"
-    if tiny := [run for key, run in runs if known[key]["jobs"] == 5]:
+    if tiny := [run for _, run in runs if run["jobs"] == 5]:
         proved = [run["seconds"] for run in tiny if run["status"] == "optimal"]
         card["five jobs"] = (
             f"{len(proved)} of {len(tiny)} proved, within {max(proved, default=0):.2f} s"
@@ -150,4 +168,6 @@ if __name__ == "__main__":
     commands = {"check": check, "update": update, "score": score}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
+    if not PUBLISHED.is_dir():
+        sys.exit(f"No published instances in {PUBLISHED}; docs/paper.md says where to get them.")
     commands[sys.argv[1]](*sys.argv[2:])

@@ -19,11 +19,13 @@ def descent():
 
 def bound():
     shortfalls, seconds = [], []
-    for (kind, number), known in published.references().items():
-        if kind == "variable" and known["jobs"] >= 60:
-            result = ilsrun.bound(published.read(kind, number))
-            shortfalls.append(100 * (1 - result.bound / known["bound"]))
+    for (kind, number), lp_bound in published.lp_bounds().items():
+        if kind == "variable" and (instance := published.read(kind, number)).n_jobs >= 60:
+            result = ilsrun.bound(instance)
+            shortfalls.append(100 * (1 - result.bound / lp_bound))
             seconds.append(result.seconds)
+    if not seconds:
+        return
     yield f"most below the LP bound on {len(seconds)} instances, %", max(shortfalls), 0.05
     yield "longest, s", max(seconds), 2
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.support import ROOT
+from tests.paths import ROOT
 
 
 def install_examples(target):

@@ -9,7 +9,8 @@ import pytest
 import ilsrun
 import ilsrun.kit
 import ilsrun_pmstvp
-from tests.support import ROOT, cli
+from tests.paths import ROOT
+from tests.support import cli
 
 pytestmark = pytest.mark.xdist_group("examples")
 

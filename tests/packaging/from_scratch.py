@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from tests.support import ROOT
+from tests.paths import ROOT
 
 INSTANCE = ROOT / "instances" / "variable" / "jobs-15.json"
 
