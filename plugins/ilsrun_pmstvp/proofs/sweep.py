@@ -17,6 +17,7 @@ from ilsrun_pmstvp.model.validation import violations_of
 
 # A set of jobs is the bits of one number.
 MOST_JOBS = 60
+MOST_PLACES_A_JOB = 20_000
 # Nodes times slots: about a hundredth of a second.
 WORK_A_CALL = 10_000_000
 CALLS_UNTIMED = 200
@@ -46,7 +47,11 @@ class TimeSweep:
     construct_share: float = attrs.field(default=1.0, validator=[gt(0), le(1)])
 
     def declines(self, instance: Instance) -> str | None:
-        return f"it has more than {self.max_jobs} jobs" if instance.n_jobs > self.max_jobs else None
+        if instance.n_jobs > self.max_jobs:
+            return f"it has more than {self.max_jobs} jobs"
+        if instance.down.size > MOST_PLACES_A_JOB:
+            return f"a job has more than {MOST_PLACES_A_JOB:,} places"
+        return None
 
     def prepare(self) -> None:
         kernels.sweep.prepare()
