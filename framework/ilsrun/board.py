@@ -106,7 +106,10 @@ class Board:
 
     @property
     def cause_of_end(self) -> str:
-        return self.stopped_by or self._exhausted_limit() or "end of search"
+        # A part that watches the clock itself may have used up the time without asking us.
+        is_out_of_time = perf_counter() >= self.deadline
+        by_default = "time limit" if is_out_of_time else "end of search"
+        return self.stopped_by or self._exhausted_limit() or by_default
 
     def record_solution(self, solution: Any, cost: float) -> bool:
         """Keep a copy of a checked solution if it is a new best."""

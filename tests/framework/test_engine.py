@@ -41,6 +41,17 @@ def test_the_cascade_stops_at_the_first_constructor_that_succeeds():
     assert calls == {"fails": 1, "zeros": 1, "spare": 0}
 
 
+def test_a_constructor_that_uses_up_the_time_ends_by_the_time_limit():
+    def construct(self, run):
+        deadline = run.deadline(1.0)
+        while run.elapsed <= deadline + 1e-3:
+            pass
+
+    slow = part("slow", construct=construct)
+    result = solve(slow, search={"constructors": "slow"}, time_limit=0.02)
+    assert (result.status, result.stopped_by) == ("unknown", "time limit")
+
+
 def test_a_cascade_that_fails_proves_nothing():
     fails = part("fails", construct=lambda self, run: None)
     result = solve(fails, search={"constructors": "fails"}, workers=2, time_limit=60)
