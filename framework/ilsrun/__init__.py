@@ -5,19 +5,19 @@ The public API is `__all__` here, and in `ilsrun.roles`, `ilsrun.kit` and `ilsru
 
 from typing import TYPE_CHECKING
 
-from ilsrun.lazy import lazy_exports
+from ilsrun.support.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ilsrun.api import check, describe, freeze, read, read_solution, report, write
     from ilsrun.config import Config, load_config
+    from ilsrun.engine.solver import bound, solve
     from ilsrun.errors import IlsrunError, InputError, Interrupted, PluginError
-    from ilsrun.hooks import Register, hookimpl
-    from ilsrun.log import enable_logging
-    from ilsrun.registry import Registry
+    from ilsrun.plugins.hooks import Register, hookimpl
+    from ilsrun.plugins.registry import Registry
     from ilsrun.result import Result, read_result
     from ilsrun.roles import Verdict
     from ilsrun.run import Run
-    from ilsrun.solver import bound, solve
+    from ilsrun.support.log import enable_logging
 
 __all__ = [
     "Config",
@@ -60,12 +60,12 @@ if not TYPE_CHECKING:
             ],
             "ilsrun.config": ["Config", "load_config"],
             "ilsrun.errors": ["IlsrunError", "InputError", "Interrupted", "PluginError"],
-            "ilsrun.hooks": ["Register", "hookimpl"],
-            "ilsrun.log": ["enable_logging"],
-            "ilsrun.registry": ["Registry"],
+            "ilsrun.plugins.hooks": ["Register", "hookimpl"],
+            "ilsrun.support.log": ["enable_logging"],
+            "ilsrun.plugins.registry": ["Registry"],
             "ilsrun.result": ["Result", "read_result"],
             "ilsrun.roles": ["Verdict"],
             "ilsrun.run": ["Run"],
-            "ilsrun.solver": ["bound", "solve"],
+            "ilsrun.engine.solver": ["bound", "solve"],
         },
     )

@@ -6,14 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ilsrun.documents import read_json
+from ilsrun.engine.seats import call_part
 from ilsrun.errors import InputError, located
-from ilsrun.files import read_bytes
-from ilsrun.registry import Entry, PluginSource, Registry
+from ilsrun.files.documents import read_json
+from ilsrun.files.reading import read_bytes
+from ilsrun.files.writing import write_atomically
+from ilsrun.plugins.registry import Entry, PluginSource, Registry
 from ilsrun.result import Result
 from ilsrun.roles import Verdict
-from ilsrun.seats import call_part
-from ilsrun.writing import write_atomically
 
 PathName: TypeAlias = str | PathLike[str]
 RESULT_SUFFIX = ".json"

@@ -10,10 +10,10 @@ import attrs
 import tomli_w
 from attrs.validators import and_, ge, lt, optional
 
-from ilsrun.documents import check_version, read_toml
 from ilsrun.errors import InputError, located, unknown_name
-from ilsrun.registry import PluginSource, Registry
-from ilsrun.schema import as_known, match_keys, structure, unstructure
+from ilsrun.files.documents import check_version, read_toml
+from ilsrun.files.schema import as_known, match_keys, structure, unstructure
+from ilsrun.plugins.registry import PluginSource, Registry
 
 VERSION = 1
 DEFAULT_PRESET = "default"

@@ -2,25 +2,26 @@
 
 from typing import TYPE_CHECKING
 
-from ilsrun.lazy import lazy_exports, require
+from ilsrun.support.lazy import lazy_exports, require
 
 if TYPE_CHECKING:
-    from ilsrun.child import Child, ChildDied, ChildError
     from ilsrun.cli.console import print_facts, print_json, print_line, print_table
-    from ilsrun.documents import check_version, parse_json, read_json, read_toml
     from ilsrun.errors import located, unknown_name
-    from ilsrun.files import read_bytes, read_head, read_text
-    from ilsrun.log import log, warn
-    from ilsrun.pages import render_page
-    from ilsrun.schema import match_keys, structure
-    from ilsrun.text import inert, printable
-    from ilsrun.writing import write_atomically
+    from ilsrun.files.documents import check_version, parse_json, read_json, read_toml
+    from ilsrun.files.pages import render_page
+    from ilsrun.files.reading import read_bytes, read_head, read_text
+    from ilsrun.files.schema import match_keys, structure
+    from ilsrun.files.writing import check_writable, write_atomically
+    from ilsrun.support.child import Child, ChildDied, ChildError
+    from ilsrun.support.log import log, warn
+    from ilsrun.support.text import inert, printable
 
 __all__ = [
     "Child",
     "ChildDied",
     "ChildError",
     "check_version",
+    "check_writable",
     "inert",
     "lazy_exports",
     "located",
@@ -51,13 +52,13 @@ if not TYPE_CHECKING:
         {
             "ilsrun.cli.console": ["print_facts", "print_json", "print_line", "print_table"],
             "ilsrun.errors": ["located", "unknown_name"],
-            "ilsrun.documents": ["check_version", "parse_json", "read_json", "read_toml"],
-            "ilsrun.files": ["read_bytes", "read_head", "read_text"],
-            "ilsrun.writing": ["write_atomically"],
-            "ilsrun.log": ["log", "warn"],
-            "ilsrun.child": ["Child", "ChildDied", "ChildError"],
-            "ilsrun.text": ["inert", "printable"],
-            "ilsrun.pages": ["render_page"],
-            "ilsrun.schema": ["match_keys", "structure"],
+            "ilsrun.files.documents": ["check_version", "parse_json", "read_json", "read_toml"],
+            "ilsrun.files.reading": ["read_bytes", "read_head", "read_text"],
+            "ilsrun.files.writing": ["check_writable", "write_atomically"],
+            "ilsrun.support.log": ["log", "warn"],
+            "ilsrun.support.child": ["Child", "ChildDied", "ChildError"],
+            "ilsrun.support.text": ["inert", "printable"],
+            "ilsrun.files.pages": ["render_page"],
+            "ilsrun.files.schema": ["match_keys", "structure"],
         },
     )

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import attrs
 
-from ilsrun.documents import check_version, read_json
 from ilsrun.errors import InputError, located
-from ilsrun.schema import structure, unstructure
+from ilsrun.files.documents import check_version, read_json
+from ilsrun.files.schema import structure, unstructure
 
 FORMAT = "ilsrun-result"
 VERSION = 1

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ilsrun.board import Board
+from ilsrun.engine.board import Board
+from ilsrun.engine.seats import Seat
 from ilsrun.errors import PluginError
-from ilsrun.log import log
-from ilsrun.seats import Seat
+from ilsrun.support.log import log
 
 T = TypeVar("T")
 

@@ -9,11 +9,11 @@ import attrs
 import numpy as np
 
 from ilsrun.config import Config, ConfigSource, Search, Stop, load_config
-from ilsrun.crew import Crew
+from ilsrun.engine.crew import Crew
 from ilsrun.errors import PluginError
-from ilsrun.fingerprint import fingerprint
-from ilsrun.registry import ExtraPlugin, Registry
+from ilsrun.plugins.registry import ExtraPlugin, Registry
 from ilsrun.roles import roles_of
+from ilsrun.support.fingerprint import fingerprint
 
 __all__ = ["check_part", "check_problem"]
 

@@ -7,8 +7,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 import ilsrun
-from ilsrun.board import Board
 from ilsrun.config import Stop
+from ilsrun.engine.board import Board
 from ilsrun_pmstvp import Instance, Schedule
 from ilsrun_pmstvp.problem import Pmstvp
 

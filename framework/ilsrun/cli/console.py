@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TextIO
 
-from ilsrun.text import printable
+from ilsrun.support.text import printable
 
 if TYPE_CHECKING:
     from loguru import Message
@@ -71,7 +71,7 @@ def format_gap(gap: float | None) -> str:
 def send_logs_to_stderr() -> None:
     from loguru import logger
 
-    from ilsrun.log import enable_logging
+    from ilsrun.support.log import enable_logging
 
     def show(message: "Message") -> None:
         prefix = "warning: " if message.record["level"].name == "WARNING" else ""

@@ -12,9 +12,9 @@ import typer
 
 from ilsrun.cli import commands, exit_codes
 from ilsrun.cli.console import print_line
-from ilsrun.discovery import Plugins
+from ilsrun.engine.threads import live_workers
 from ilsrun.errors import IlsrunError, InputError
-from ilsrun.threads import live_workers
+from ilsrun.plugins.discovery import Plugins
 
 
 def _show_version(wanted: bool) -> None:

@@ -11,9 +11,9 @@ from rich.text import Text
 
 from ilsrun.cli.console import format_cost, format_gap, print_line
 from ilsrun.errors import InputError
-from ilsrun.log import warn
 from ilsrun.result import Result, relative_gap
 from ilsrun.run import Run
+from ilsrun.support.log import warn
 
 LOG_EVERY_SECONDS = 1.0
 SAVE_EVERY_SECONDS = 3.0

@@ -9,7 +9,7 @@ from typing import Any
 from ilsrun.errors import InputError
 from ilsrun.experiments.store import Outcome
 from ilsrun.experiments.worker import Order, Worker, run_on_this_thread
-from ilsrun.lazy import require
+from ilsrun.support.lazy import require
 
 CONNECT_SECONDS = 10
 

@@ -8,8 +8,8 @@ import numpy as np
 from ilsrun.experiments.comparison import Comparison, Row
 from ilsrun.experiments.measures import MOMENTS, Experiment
 from ilsrun.experiments.tables import tables_of
-from ilsrun.lazy import require
-from ilsrun.pages import render_page
+from ilsrun.files.pages import render_page
+from ilsrun.support.lazy import require
 
 WIDTH = 760
 # The Okabe-Ito colours, which stay apart for colour-blind readers.

@@ -14,12 +14,12 @@ from attrs.validators import deep_iterable, ge, gt, min_len, optional
 
 from ilsrun import api
 from ilsrun.config import DEFAULT_PRESET, Config, is_file_name, load_config
-from ilsrun.documents import check_version, read_toml
+from ilsrun.engine.seats import prepare_parts, seat_parts
 from ilsrun.errors import InputError, located, unknown_name
-from ilsrun.fingerprint import fingerprint
-from ilsrun.registry import Registry
-from ilsrun.schema import structure
-from ilsrun.seats import prepare_parts, seat_parts
+from ilsrun.files.documents import check_version, read_toml
+from ilsrun.files.schema import structure
+from ilsrun.plugins.registry import Registry
+from ilsrun.support.fingerprint import fingerprint
 
 VERSION = 1
 MAX_RUNS = 1_000_000

@@ -12,8 +12,8 @@ import attrs
 
 from ilsrun.errors import InputError
 from ilsrun.experiments.store import InstanceEntry
-from ilsrun.files import read_text
-from ilsrun.log import warn
+from ilsrun.files.reading import read_text
+from ilsrun.support.log import warn
 
 BOUND_COLUMNS = ("bound", "lower_bound", "lower bound")
 IGNORED_COLUMNS = ("instance", "version", "gap", "seconds", "seed")

@@ -8,14 +8,14 @@ from pathlib import Path
 from time import perf_counter
 
 from ilsrun.cli.console import format_cost
+from ilsrun.engine.solver import available_cores
 from ilsrun.experiments.executors import Cluster, Local
 from ilsrun.experiments.plan import PlannedRun, load_plan
 from ilsrun.experiments.store import Outcome, Store
 from ilsrun.experiments.worker import Order
-from ilsrun.files import read_bytes
-from ilsrun.log import log
-from ilsrun.registry import Registry
-from ilsrun.solver import available_cores
+from ilsrun.files.reading import read_bytes
+from ilsrun.plugins.registry import Registry
+from ilsrun.support.log import log
 
 TABLE_EVERY_SECONDS = 5.0
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import attrs
 
-from ilsrun.documents import check_version, read_json
 from ilsrun.errors import InputError, located
 from ilsrun.experiments.plan import PlannedRun
-from ilsrun.schema import structure, unstructure
-from ilsrun.text import inert
-from ilsrun.writing import check_writable, write_atomically
+from ilsrun.files.documents import check_version, read_json
+from ilsrun.files.schema import structure, unstructure
+from ilsrun.files.writing import check_writable, write_atomically
+from ilsrun.support.text import inert
 
 FORMAT = "ilsrun-experiment"
 RUN_FORMAT = "ilsrun-run"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ilsrun.experiments.comparison import Comparison, Row
-from ilsrun.text import printable
+from ilsrun.support.text import printable
 
 
 class Table(NamedTuple):

@@ -8,12 +8,12 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from ilsrun.child import Child, ChildDied, ChildError
+from ilsrun.engine.solver import solve
+from ilsrun.engine.threads import live_workers
 from ilsrun.errors import IlsrunError
 from ilsrun.experiments.store import Outcome
-from ilsrun.registry import Registry
-from ilsrun.solver import solve
-from ilsrun.threads import live_workers
+from ilsrun.plugins.registry import Registry
+from ilsrun.support.child import Child, ChildDied, ChildError
 
 # For starting, importing and compiling, none of which is on a run's clock.
 WARM_UP_SECONDS = 300.0

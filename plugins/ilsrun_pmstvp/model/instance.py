@@ -25,6 +25,8 @@ from ilsrun_pmstvp.model.calendar import Calendar
 
 # A slot may exceed its cap by this much energy. It is the only tolerance of the model.
 TOLERANCE = 1e-6
+# The fields that the first release's pickles lack.
+_SINCE_FIRST_RELEASE: dict[str, Any] = {"notes": ()}
 
 
 @attrs.frozen(eq=False, slots=False, repr=False, kw_only=True)
@@ -50,6 +52,8 @@ class Instance:
     job_names: tuple[str, ...] | None = None
     machine_names: tuple[str, ...] | None = None
     calendar: Calendar | None = None
+    # What a reader assumed that people should see beside the plan, such as prices filled in.
+    notes: tuple[str, ...] = ()
 
     def __attrs_post_init__(self) -> None:
         for value in vars(self).values():
@@ -57,10 +61,15 @@ class Instance:
                 value.flags.writeable = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return attrs.asdict(self, recurse=False)
+        # Experiment folders know an instance by its pickle, so what it does not use stays out.
+        state = attrs.asdict(self, recurse=False)
+        for name, default in _SINCE_FIRST_RELEASE.items():
+            if state[name] == default:
+                del state[name]
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update(_SINCE_FIRST_RELEASE | state)
         self.__attrs_post_init__()
 
     def __repr__(self) -> str:
@@ -85,6 +94,7 @@ class Instance:
         job_names: Sequence[str] | None = None,
         machine_names: Sequence[str] | None = None,
         calendar: Calendar | None = None,
+        notes: Sequence[str] = (),
     ) -> "Instance":
         """Validate the data and group the machines into classes.
 
@@ -121,11 +131,12 @@ class Instance:
             job_names=_names(job_names, jobs, "job"),
             machine_names=_names(machine_names, machines, "machine"),
             calendar=calendar,
+            notes=tuple(notes),
         )
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of `build`'s arguments changed."""
-        kept = ("buy", "sell", "solar", "base_load", "cap", "release", "due", "calendar")
+        kept = ("buy", "sell", "solar", "base_load", "cap", "release", "due", "calendar", "notes")
         arguments = {name: getattr(self, name) for name in (*kept, "job_names", "machine_names")}
         arguments |= {
             "consumption": np.split(self.profiles[self.machine_class], self.offsets[1:-1], axis=1),

@@ -5,7 +5,7 @@ from hypothesis import given
 
 import ilsrun
 from ilsrun import InputError
-from ilsrun.fingerprint import fingerprint
+from ilsrun.support.fingerprint import fingerprint
 from ilsrun_pmstvp import sample_instances, write_instance
 from ilsrun_pmstvp.formats.json_instance import instance_from_data, instance_to_data
 from tests.paths import ROOT

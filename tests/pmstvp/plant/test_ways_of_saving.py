@@ -7,7 +7,7 @@ import pytest
 
 import ilsrun
 from ilsrun import InputError
-from ilsrun.fingerprint import fingerprint
+from ilsrun.support.fingerprint import fingerprint
 from tests.pmstvp.plant.files import hourly, read_plant, write_plant, write_workbook
 
 CLEAN = {

@@ -39,7 +39,7 @@ def command(
     from ilsrun.experiments.comparison import compare
     from ilsrun.experiments.measures import Experiment
     from ilsrun.experiments.page import as_page
-    from ilsrun.writing import check_writable, write_atomically
+    from ilsrun.files.writing import check_writable, write_atomically
 
     for path in output or ():
         if path.suffix.lower() not in SUFFIXES:

@@ -11,7 +11,7 @@ from ilsrun.cli.console import print_facts, print_json, print_line, print_table
 from ilsrun.errors import unknown_name
 
 if TYPE_CHECKING:
-    from ilsrun.registry import Entry
+    from ilsrun.plugins.registry import Entry
 
 
 def command(
@@ -48,7 +48,7 @@ def command(
 def _describe(entry: "Entry") -> dict[str, Any]:
     import attrs
 
-    from ilsrun.schema import unstructure
+    from ilsrun.files.schema import unstructure
 
     fields = [field for field in attrs.fields(entry.cls) if field.init]
     required = [field.alias for field in fields if field.default is attrs.NOTHING]

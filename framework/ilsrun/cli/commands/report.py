@@ -23,7 +23,7 @@ def command(
 
     import attrs
 
-    from ilsrun.writing import check_writable
+    from ilsrun.files.writing import check_writable
 
     registry = ilsrun.Registry(plugin or ())
     instance = ilsrun.read(*files, plugins=registry)

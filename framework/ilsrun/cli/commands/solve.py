@@ -54,7 +54,7 @@ def command(
     from ilsrun import api
     from ilsrun.cli.progress import Autosave, progress_display
     from ilsrun.cli.summary import print_result
-    from ilsrun.writing import check_writable
+    from ilsrun.files.writing import check_writable
 
     registry = ilsrun.Registry(plugin or ())
     overrides = options.parse_settings(settings)

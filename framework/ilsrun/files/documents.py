@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ilsrun.errors import InputError, located
-from ilsrun.files import read_text
+from ilsrun.files.reading import read_text
 
 MAX_NESTING = 32
 

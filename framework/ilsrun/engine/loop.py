@@ -1,6 +1,6 @@
 """Iterated local search (Algorithm 1 of Mucciarini et al.), for any problem."""
 
-from ilsrun.steps import Steps
+from ilsrun.engine.steps import Steps
 
 
 def search(steps: Steps) -> None:

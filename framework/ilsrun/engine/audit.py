@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ilsrun.board import Board, allowed_disagreement
+from ilsrun.engine.board import Board, allowed_disagreement
+from ilsrun.engine.seats import Seat
 from ilsrun.errors import PluginError
-from ilsrun.fingerprint import fingerprint
 from ilsrun.run import Run
-from ilsrun.seats import Seat
+from ilsrun.support.fingerprint import fingerprint
 
 _TAKES_SOLUTION = ("improve", "perturb", "repair")
 _ANSWERS_YES_OR_NO = ("repair", "accept", "should_restart")

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import pluggy
 
-from ilsrun import hooks
 from ilsrun.errors import InputError, PluginError
+from ilsrun.plugins import hooks
 
 
 class Package(NamedTuple):

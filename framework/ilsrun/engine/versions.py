@@ -5,8 +5,8 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
 from ilsrun.config import Config
-from ilsrun.discovery import Package
-from ilsrun.registry import Registry
+from ilsrun.plugins.discovery import Package
+from ilsrun.plugins.registry import Registry
 
 
 @cache

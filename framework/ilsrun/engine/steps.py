@@ -9,11 +9,11 @@ from typing import Any
 
 import attrs
 
-from ilsrun.audit import Auditor
-from ilsrun.board import Board, allowed_disagreement, is_below
+from ilsrun.engine.audit import Auditor
+from ilsrun.engine.board import Board, allowed_disagreement, is_below
+from ilsrun.engine.seats import Cast, Seat, blame
 from ilsrun.errors import PluginError
 from ilsrun.run import Run
-from ilsrun.seats import Cast, Seat, blame
 
 POLL_SECONDS = 0.02
 

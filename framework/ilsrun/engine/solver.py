@@ -7,11 +7,11 @@ from typing import Any
 import attrs
 
 from ilsrun.config import DEFAULT_PRESET, Config, ConfigSource, load_config
-from ilsrun.crew import Crew
+from ilsrun.engine.crew import Crew
 from ilsrun.errors import InputError, located
-from ilsrun.registry import PluginSource, Registry
+from ilsrun.files.schema import structure, unstructure
+from ilsrun.plugins.registry import PluginSource, Registry
 from ilsrun.result import Result
-from ilsrun.schema import structure, unstructure
 
 MAX_WORKERS = 256
 

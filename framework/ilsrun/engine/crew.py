@@ -6,20 +6,20 @@ from contextlib import suppress
 from time import perf_counter
 from typing import Any
 
-from ilsrun.audit import Auditor
-from ilsrun.board import Board
 from ilsrun.config import Config
-from ilsrun.discovery import Package
-from ilsrun.engine import search
+from ilsrun.engine.audit import Auditor
+from ilsrun.engine.board import Board
+from ilsrun.engine.loop import search
+from ilsrun.engine.seats import Cast, Seat, call_part, prepare_parts, seat_parts, total_statistics
+from ilsrun.engine.steps import Steps
+from ilsrun.engine.threads import start_worker
+from ilsrun.engine.versions import versions_for
 from ilsrun.errors import Interrupted, PluginError
-from ilsrun.log import warn
-from ilsrun.registry import Entry, Registry
+from ilsrun.plugins.discovery import Package
+from ilsrun.plugins.registry import Entry, Registry
 from ilsrun.result import PartStatistics, Result
 from ilsrun.run import Run
-from ilsrun.seats import Cast, Seat, call_part, prepare_parts, seat_parts, total_statistics
-from ilsrun.steps import Steps
-from ilsrun.threads import start_worker
-from ilsrun.versions import versions_for
+from ilsrun.support.log import warn
 
 TICK_SECONDS = 0.1
 # How long a part has to hand in its work once the run is over. After that it is left behind.

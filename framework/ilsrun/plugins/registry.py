@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from ilsrun.discovery import Package, Plugins
 from ilsrun.errors import IlsrunError, InputError, PluginError, unknown_name
-from ilsrun.log import warn
+from ilsrun.plugins.discovery import Package, Plugins
 from ilsrun.roles import roles_of
+from ilsrun.support.log import warn
 
 # A plugin file, or a part's class.
 ExtraPlugin: TypeAlias = str | PathLike[str] | type

@@ -141,4 +141,4 @@ def serve(handler_name: str) -> None:
 
 if __name__ == "__main__":
     # The parent must find ChildError under this module's real name, not under __main__.
-    import_module("ilsrun.child").serve(sys.argv[1])
+    import_module("ilsrun.support.child").serve(sys.argv[1])

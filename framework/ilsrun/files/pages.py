@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ilsrun.lazy import require
+from ilsrun.support.lazy import require
 
 
 def render_page(template: Path, **values: Any) -> str:

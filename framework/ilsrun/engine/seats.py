@@ -6,12 +6,12 @@ from typing import Any
 import attrs
 
 from ilsrun.config import Config
-from ilsrun.discovery import describe_exception
 from ilsrun.errors import InputError, PluginError
-from ilsrun.log import log, warn
-from ilsrun.registry import Entry, Registry
+from ilsrun.files.schema import structure
+from ilsrun.plugins.discovery import describe_exception
+from ilsrun.plugins.registry import Entry, Registry
 from ilsrun.result import PartStatistics
-from ilsrun.schema import structure
+from ilsrun.support.log import log, warn
 
 
 @attrs.define

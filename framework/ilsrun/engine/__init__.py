@@ -1,0 +1,1 @@
+"""The search loop, its steps, the workers and the state that they share."""

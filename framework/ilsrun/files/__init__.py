@@ -1,0 +1,1 @@
+"""Reading, structuring and writing files; tables as people save them; pages."""

@@ -1,0 +1,1 @@
+"""The hook specifications, the discovery of plugins, and the registry of their parts."""

@@ -1,0 +1,1 @@
+"""Small tools that every layer uses: late imports, logging, text and helper processes."""
