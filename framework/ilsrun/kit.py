@@ -11,6 +11,11 @@ if TYPE_CHECKING:
     from ilsrun.files.pages import render_page
     from ilsrun.files.reading import read_bytes, read_head, read_text
     from ilsrun.files.schema import match_keys, structure
+    from ilsrun.files.tables.numbers import NumberReader
+    from ilsrun.files.tables.reader import read_table
+    from ilsrun.files.tables.records import Records
+    from ilsrun.files.tables.table import Row, Table, fold
+    from ilsrun.files.tables.times import Stamp, TimeReader
     from ilsrun.files.writing import check_writable, write_atomically
     from ilsrun.support.child import Child, ChildDied, ChildError
     from ilsrun.support.log import log, warn
@@ -20,8 +25,15 @@ __all__ = [
     "Child",
     "ChildDied",
     "ChildError",
+    "NumberReader",
+    "Records",
+    "Row",
+    "Stamp",
+    "Table",
+    "TimeReader",
     "check_version",
     "check_writable",
+    "fold",
     "inert",
     "lazy_exports",
     "located",
@@ -36,6 +48,7 @@ __all__ = [
     "read_bytes",
     "read_head",
     "read_json",
+    "read_table",
     "read_text",
     "read_toml",
     "render_page",
@@ -54,6 +67,11 @@ if not TYPE_CHECKING:
             "ilsrun.errors": ["located", "unknown_name"],
             "ilsrun.files.documents": ["check_version", "parse_json", "read_json", "read_toml"],
             "ilsrun.files.reading": ["read_bytes", "read_head", "read_text"],
+            "ilsrun.files.tables.numbers": ["NumberReader"],
+            "ilsrun.files.tables.reader": ["read_table"],
+            "ilsrun.files.tables.records": ["Records"],
+            "ilsrun.files.tables.table": ["Row", "Table", "fold"],
+            "ilsrun.files.tables.times": ["Stamp", "TimeReader"],
             "ilsrun.files.writing": ["check_writable", "write_atomically"],
             "ilsrun.support.log": ["log", "warn"],
             "ilsrun.support.child": ["Child", "ChildDied", "ChildError"],

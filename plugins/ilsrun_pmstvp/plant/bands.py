@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun.kit import located, match_keys, structure, unknown_name
-from ilsrun_pmstvp.model.arrays import Floats, as_numbers
+from ilsrun.kit import NumberReader, TimeReader, located, match_keys, structure, unknown_name
+from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE, Floats, as_numbers
 from ilsrun_pmstvp.model.calendar import find_zone
+from ilsrun_pmstvp.plant.clock import DAY, at_instant
 from ilsrun_pmstvp.plant.horizon import Horizon, means_between, time_text
-from ilsrun_pmstvp.tables.numbers import Decimal, NumberReader
-from ilsrun_pmstvp.tables.times import DAY, TimeReader, at_instant
+from ilsrun_pmstvp.plant.spec import Decimal
 
 KEYS = ("from", "value", "days")
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -26,7 +26,7 @@ CLOCK_CHANGE_SECONDS = 900
 def plain_number(value: Any, decimal: Decimal | None) -> float:
     """A number from a plant file, where a decimal comma can only stand in quotes."""
     if isinstance(value, str):
-        return NumberReader((), decimal, ",").read(value)
+        return NumberReader((), decimal, ",", limit=MAX_MAGNITUDE).read(value)
     return float(as_numbers(structure(value, float), "", signed=True))
 
 

@@ -8,16 +8,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun.kit import unknown_name
-from ilsrun_pmstvp.model.arrays import MAX_JOBS, MAX_SLOTS, Floats, check_size
+from ilsrun.kit import NumberReader, Records, Row, TimeReader, fold, unknown_name
+from ilsrun_pmstvp.model.arrays import MAX_JOBS, MAX_MAGNITUDE, MAX_SLOTS, Floats, check_size
 from ilsrun_pmstvp.plant.horizon import Horizon, first_slot_from, last_edge_until, means_between
 from ilsrun_pmstvp.plant.machines import until
 from ilsrun_pmstvp.plant.series_file import SeriesReader
 from ilsrun_pmstvp.plant.spec import SeriesFile, TableFile, find_file
-from ilsrun_pmstvp.tables.grid import Row, fold
-from ilsrun_pmstvp.tables.numbers import NumberReader, is_blank
-from ilsrun_pmstvp.tables.records import Records
-from ilsrun_pmstvp.tables.times import TimeReader
 
 T = TypeVar("T")
 
@@ -56,7 +52,9 @@ class JobReader:
         self._table = table = Records(source.read("jobs"), COLUMNS, "job")
         table.mention_unused_columns()
         numeric = table.texts(*IN_MINUTES, *IN_KW, "quantity")
-        self._numbers = NumberReader(numeric, source.decimal, table.grid.delimiter)
+        self._numbers = NumberReader(
+            numeric, source.decimal, table.table.delimiter, limit=MAX_MAGNITUDE
+        )
         self._times = TimeReader(table.texts("release", "due"), source.date_order)
 
     def read(self) -> list[Job]:
@@ -76,7 +74,7 @@ class JobReader:
             names = [name] if copies == 1 else [f"{name} #{copy + 1}" for copy in range(copies)]
             jobs += [job._replace(name=each) for each in names]
         if not jobs:
-            raise InputError("the table lists no job", self._table.grid.path)
+            raise InputError("the table lists no job", self._table.table.path)
         return jobs
 
     def _rows_by_job(self) -> list[tuple[str, list[Row]]]:
@@ -87,19 +85,19 @@ class JobReader:
             # A merged or blank name cell continues the job above.
             name = str(table.text(row, "job")) or name
             if not name:
-                raise table.grid.error("the job has no name", row)
+                raise table.table.error("the job has no name", row)
             jobs.setdefault(fold(name), (name, []))[1].append(row)
         return list(jobs.values())
 
     def _once(self, rows: list[Row], column: str, convert: Callable[[str], T], default: T) -> T:
         """A value that may stand on any of a job's rows, as long as they agree."""
         table = self._table
-        filled = [row for row in rows if not is_blank(table.text(row, column))]
+        filled = [row for row in rows if not NumberReader.is_blank(table.text(row, column))]
         values = [table.read(row, column, convert) for row in filled]
         for row, value in zip(filled, values, strict=True):
             if value != values[0]:
-                cause = f"this differs from the same job's value on {table.grid.place(filled[0])}"
-                raise table.grid.error(cause, row, column)
+                cause = f"this differs from the same job's value on {table.table.place(filled[0])}"
+                raise table.table.error(cause, row, column)
         return values[0] if values else default
 
     def _amount(self, text: str) -> float:
@@ -135,7 +133,7 @@ class JobReader:
         slots = math.ceil(minutes.sum() / calendar.slot_minutes - 1e-9)
         if not 1 <= slots <= MAX_SLOTS:
             cause = f"a job must last more than 0 minutes and at most {MAX_SLOTS:,} slots"
-            raise self._table.grid.error(cause, rows[0])
+            raise self._table.table.error(cause, rows[0])
         edges = np.arange(slots + 1.0) * calendar.slot_minutes
         return means_between(np.append(0.0, minutes.cumsum()), power, edges) * calendar.slot_hours
 
@@ -143,7 +141,7 @@ class JobReader:
         table = self._table
         if table.text(row, "profile"):
             if any(table.text(row, column) for column in (*IN_MINUTES, *IN_KW)):
-                raise table.grid.error("give either a profile or minutes and kw, not both", row)
+                raise table.table.error("give either a profile or minutes and kw, not both", row)
             return table.read(row, "profile", self._metered_steps)
         length, power = table.require(*IN_MINUTES), table.require(*IN_KW)
         return (

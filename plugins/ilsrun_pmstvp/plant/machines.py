@@ -5,13 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun_pmstvp.model.arrays import Flags, check_size
+from ilsrun.kit import NumberReader, Records, Row, Stamp, TimeReader, fold
+from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE, Flags, check_size
 from ilsrun_pmstvp.plant.horizon import Horizon, first_slot_from, last_edge_until, position
 from ilsrun_pmstvp.plant.spec import TableFile
-from ilsrun_pmstvp.tables.grid import Row, fold
-from ilsrun_pmstvp.tables.numbers import NumberReader
-from ilsrun_pmstvp.tables.records import Records
-from ilsrun_pmstvp.tables.times import Stamp, TimeReader
 
 COLUMNS = {
     "machine": ("name", "machine name", "machines"),
@@ -41,7 +38,9 @@ def read_machines(source: TableFile, horizon: Horizon) -> Machines:
     """One row a machine, and a further row for each further period of downtime."""
     table = Records(source.read("machines"), COLUMNS, "machine")
     table.mention_unused_columns()
-    numbers = NumberReader(table.texts("factor"), source.decimal, table.grid.delimiter)
+    numbers = NumberReader(
+        table.texts("factor"), source.decimal, table.table.delimiter, limit=MAX_MAGNITUDE
+    )
     times = TimeReader(table.texts("down_from", "down_to"), source.date_order)
     names: dict[str, str] = {}
     factors: dict[str, float] = {}
@@ -50,20 +49,20 @@ def read_machines(source: TableFile, horizon: Horizon) -> Machines:
         name = table.text(row, "machine")
         is_down = table.text(row, "down_from") or table.text(row, "down_to")
         if not name:
-            raise table.grid.error("the machine has no name", row)
+            raise table.table.error("the machine has no name", row)
         if fold(name) in names and not is_down:
-            raise table.grid.error(f"{name!r} is listed twice", row)
+            raise table.table.error(f"{name!r} is listed twice", row)
         names.setdefault(fold(name), str(name))
         if table.text(row, "factor"):
             factor = table.read(row, "factor", numbers.read)
             if factor < 0:
-                raise table.grid.error("a factor cannot be negative", row, "factor")
+                raise table.table.error("a factor cannot be negative", row, "factor")
             if factors.setdefault(fold(name), factor) != factor:
-                raise table.grid.error(f"{name!r} has another factor above", row, "factor")
+                raise table.table.error(f"{name!r} has another factor above", row, "factor")
         if is_down:
             downtimes.append((fold(name), *_downtime(table, row, times, horizon)))
     if not names:
-        raise InputError("the table lists no machine", table.grid.path)
+        raise InputError("the table lists no machine", table.table.path)
     check_size(machines=len(names), slots=horizon.slots)
     down = np.zeros((len(names), horizon.slots), dtype=bool)
     for key, begin, end in downtimes:
@@ -79,5 +78,5 @@ def _downtime(table: Records, row: Row, times: TimeReader, horizon: Horizon) -> 
         end = end._replace(days=begin.days)
     first = table.read(row, "down_from", lambda _: position(horizon.calendar, begin))
     if table.read(row, "down_to", lambda _: position(horizon.calendar, end)) <= first:
-        raise table.grid.error("the downtime must end after it begins; add a date", row, "down_to")
+        raise table.table.error("the downtime must end after it begins; add a date", row, "down_to")
     return last_edge_until(horizon, begin), first_slot_from(horizon, end)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsrun_pmstvp.tables.grid import Row
-from ilsrun_pmstvp.tables.times import DAY, Stamp, at_instant, instants
-from ilsrun_pmstvp.tables.timeseries import TimeSeries
+from ilsrun.kit import Row, Stamp
+from ilsrun_pmstvp.plant.clock import DAY, at_instant, instants
+from ilsrun_pmstvp.plant.timeseries import TimeSeries
 
 HOUR = 3600
 # So many equal steps in a row are a change of resolution, not gaps.

@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun.kit import located, log, warn
+from ilsrun.kit import TimeReader, located, log, warn
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
 from ilsrun_pmstvp.model.validation import violations_of
 from ilsrun_pmstvp.plant.horizon import position
-from ilsrun_pmstvp.tables.times import TimeReader
 
 
 def _slot_of(instance: Instance, moment: str) -> int:

@@ -11,16 +11,23 @@ from typing import Any, ClassVar, get_args
 import attrs
 
 from ilsrun import InputError
-from ilsrun.kit import check_version, inert, printable, warn
+from ilsrun.kit import (
+    NumberReader,
+    Records,
+    TimeReader,
+    check_version,
+    fold,
+    inert,
+    printable,
+    read_table,
+    warn,
+)
 from ilsrun_pmstvp.model import wording
+from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.plant.horizon import position
-from ilsrun_pmstvp.tables.grid import fold
-from ilsrun_pmstvp.tables.numbers import NumberReader
-from ilsrun_pmstvp.tables.reader import read_grid
-from ilsrun_pmstvp.tables.records import Records
-from ilsrun_pmstvp.tables.times import DateOrder, TimeReader
+from ilsrun_pmstvp.plant.spec import DateOrder
 
 VERSION = 1
 SHEET = "schedule"
@@ -60,13 +67,13 @@ class _TableFormat:
     problem: ClassVar[str] = "pmstvp"
 
     def read_solution(self, instance: Instance, path: Path) -> Schedule:
-        table = Records(read_grid(path, likely_sheet=SHEET), COLUMNS, "job")
+        table = Records(read_table(path, likely_sheet=SHEET), COLUMNS, "job")
         table.require("machine")
         table.require("start")
-        protect = _for_csv if table.grid.delimiter else _for_workbook
+        protect = _for_csv if table.table.delimiter else _for_workbook
         find_job = _finder(instance.job_name, instance.n_jobs, protect)
         find_machine = _finder(instance.machine_name, instance.n_machines, protect)
-        slot_of, numbers = _slot_reader(instance), NumberReader((), None)
+        slot_of, numbers = _slot_reader(instance), NumberReader((), None, limit=MAX_MAGNITUDE)
         rows, faults = [], []
         for row in table.rows:
             if table.text(row, "version"):
@@ -81,12 +88,12 @@ class _TableFormat:
             start = table.read(row, "start", slot_of)
             if job is None or machine is None:
                 unknown = f"job {job_name!r}" if job is None else f"machine {machine_name!r}"
-                faults.append(f"there is no {unknown} ({table.grid.place(row)})")
+                faults.append(f"there is no {unknown} ({table.table.place(row)})")
                 continue
             rows.append((job, machine, start))
             if not _end_agrees(table.text(row, "end"), start + instance.durations[job], slot_of):
                 warn(
-                    f"{path}: {table.grid.place(row)}: {wording.job(instance, job)} takes "
+                    f"{path}: {table.table.place(row)}: {wording.job(instance, job)} takes "
                     f"{wording.duration(instance, instance.durations[job])}, which its end does "
                     "not match; the start counts"
                 )
@@ -119,7 +126,7 @@ def _finder(
 
 
 def _slot_reader(instance: Instance) -> Callable[[str], int]:
-    calendar, numbers = instance.calendar, NumberReader((), None)
+    calendar, numbers = instance.calendar, NumberReader((), None, limit=MAX_MAGNITUDE)
     readers = [TimeReader((), order) for order in get_args(DateOrder)]
 
     def read(text: str) -> int:

@@ -7,16 +7,16 @@ from itertools import pairwise
 import numpy as np
 
 from ilsrun import InputError
+from ilsrun.kit import fold
 from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.calendar import find_zone
 from ilsrun_pmstvp.plant.bands import weekly_means
+from ilsrun_pmstvp.plant.clock import DAY, at_instant
 from ilsrun_pmstvp.plant.horizon import Horizon, means_between
 from ilsrun_pmstvp.plant.periods import HOUR, Period, Timeline
 from ilsrun_pmstvp.plant.spec import SeriesFile
-from ilsrun_pmstvp.tables.grid import fold
-from ilsrun_pmstvp.tables.times import DAY, at_instant
-from ilsrun_pmstvp.tables.timeseries import TimeSeries
-from ilsrun_pmstvp.tables.units import Unit, currency_code, power_unit, price_unit
+from ilsrun_pmstvp.plant.timeseries import TimeSeries
+from ilsrun_pmstvp.plant.units import Unit, currency_code, power_unit, price_unit
 
 # PVGIS: the power put out, the irradiance on the panels, or its beam, diffuse and reflected parts.
 SOLAR_COLUMNS = (("p",), ("g(i)",), ("gb(i)", "gd(i)", "gr(i)"))

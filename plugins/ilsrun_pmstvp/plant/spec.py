@@ -2,17 +2,16 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import attrs
 
-from ilsrun.kit import match_keys, structure
-from ilsrun_pmstvp.tables.grid import Grid
-from ilsrun_pmstvp.tables.numbers import Decimal
-from ilsrun_pmstvp.tables.reader import read_grid
-from ilsrun_pmstvp.tables.times import DateOrder
+from ilsrun.kit import Table, match_keys, read_table, structure
 
 VERSION = 1
+
+Decimal = Literal[".", ","]
+DateOrder = Literal["day-first", "month-first"]
 
 
 @attrs.frozen(kw_only=True)
@@ -45,8 +44,8 @@ class TableFile:
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
 
-    def read(self, likely_sheet: str) -> Grid:
-        return read_grid(Path(self.file), self.sheet, likely_sheet)
+    def read(self, likely_sheet: str) -> Table:
+        return read_table(Path(self.file), self.sheet, likely_sheet)
 
 
 @attrs.frozen(kw_only=True)

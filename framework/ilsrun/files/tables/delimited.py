@@ -1,13 +1,13 @@
-"""A CSV file as a grid, whatever its delimiter."""
+"""A CSV file as a table, whatever its delimiter."""
 
 import csv
 import io
 import re
 from pathlib import Path
 
-from ilsrun import InputError
-from ilsrun.kit import read_text
-from ilsrun_pmstvp.tables.grid import MAX_ROWS, ODD_SPACES, SAMPLE_LINES, Grid, Row
+from ilsrun.errors import InputError
+from ilsrun.files.reading import read_text
+from ilsrun.files.tables.table import MAX_ROWS, ODD_SPACES, SAMPLE_LINES, Row, Table
 
 _QUOTED = re.compile(r'"[^"]*"')
 
@@ -22,7 +22,7 @@ def _find_delimiter(text: str) -> str:
     return next(mark for mark, count in lines_with.items() if count >= 0.6 * most) if most else ","
 
 
-def read_delimited(path: Path) -> Grid:
+def read_delimited(path: Path) -> Table:
     text = read_text(path)
     if not text.isascii():
         text = text.translate(ODD_SPACES)
@@ -41,14 +41,14 @@ def read_delimited(path: Path) -> Grid:
                 rows.append(Row(reader.line_num, cells))
     except csv.Error as error:
         raise InputError(f"not valid CSV: {error}", path, f"line {reader.line_num}") from None
-    grid = Grid(path, rows, delimiter)
+    table = Table(path, rows, delimiter)
     if rows and not text.endswith("\n"):
-        _check_last_row(grid, text.rpartition("\n")[2])
-    return grid
+        _check_last_row(table, text.rpartition("\n")[2])
+    return table
 
 
-def _check_last_row(grid: Grid, line: str) -> None:
-    widths = {len(row.cells) for row in grid.rows[-20:-1]}
-    is_short = len(widths) == 1 and 1 < len(grid.rows[-1].cells) < min(widths)
-    if len(grid.rows) > 2 and (is_short or (line.startswith('"') and line.count('"') % 2)):
-        raise grid.error("the last row breaks off; is the file cut short?", grid.rows[-1])
+def _check_last_row(table: Table, line: str) -> None:
+    widths = {len(row.cells) for row in table.rows[-20:-1]}
+    is_short = len(widths) == 1 and 1 < len(table.rows[-1].cells) < min(widths)
+    if len(table.rows) > 2 and (is_short or (line.startswith('"') and line.count('"') % 2)):
+        raise table.error("the last row breaks off; is the file cut short?", table.rows[-1])

@@ -5,18 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 
 from ilsrun import InputError
-from ilsrun.kit import unknown_name
-from ilsrun_pmstvp.tables.grid import Grid, Row, fold
-from ilsrun_pmstvp.tables.numbers import Decimal, NumberReader, is_blank, looks_numeric
-from ilsrun_pmstvp.tables.times import (
-    DateOrder,
-    Stamp,
-    TimeReader,
-    holds_date,
-    looks_like_time,
-    split_range,
-)
-from ilsrun_pmstvp.tables.units import Unit
+from ilsrun.kit import NumberReader, Row, Stamp, Table, TimeReader, fold, unknown_name
+from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE
+from ilsrun_pmstvp.plant.spec import DateOrder, Decimal
+from ilsrun_pmstvp.plant.units import Unit
 
 MAX_TITLE_ROWS = 100
 SAMPLE_ROWS = 300
@@ -34,7 +26,7 @@ class TimeSeries:
 
     def __init__(
         self,
-        grid: Grid,
+        grid: Table,
         decimal: Decimal | None,
         date_order: DateOrder | None,
         where: Mapping[str, str],
@@ -43,7 +35,9 @@ class TimeSeries:
         self._decimal = decimal
         top = self._first_data_row()
         sample = grid.rows[top].cells
-        self._time_columns = [index for index, cell in enumerate(sample) if looks_like_time(cell)]
+        self._time_columns = [
+            index for index, cell in enumerate(sample) if TimeReader.recognises(cell)
+        ]
         # Below the data may stand a legend or a total, whose cell of time begins with a word.
         bottom = len(grid.rows)
         while not self._is_data(grid.rows[bottom - 1]):
@@ -60,22 +54,24 @@ class TimeSeries:
     def _first_data_row(self) -> int:
         rows = self.grid.rows
         for index, row in enumerate(rows[:MAX_TITLE_ROWS]):
-            column = next((at for at, cell in enumerate(row.cells) if looks_like_time(cell)), None)
+            column = next(
+                (at for at, cell in enumerate(row.cells) if TimeReader.recognises(cell)), None
+            )
             if column is None:
                 continue
             # A title may hold a date too, but the next row is then no row of data.
             if index + 1 < len(rows):
-                is_data = looks_like_time(rows[index + 1].cell(column))
+                is_data = TimeReader.recognises(rows[index + 1].cell(column))
                 is_data &= not row.cell(0).endswith(":")
             else:
                 is_data = True
-            if is_data or (len(rows) == index + 2 and any(map(looks_numeric, row.cells))):
+            if is_data or (len(rows) == index + 2 and any(map(NumberReader.recognises, row.cells))):
                 return index
         raise InputError("found no column of times, such as 2025-03-14 08:00", self.grid.path)
 
     def _is_data(self, row: Row) -> bool:
         cell = row.cell(self._time_columns[0])
-        return looks_like_time(cell) or (cell[:1].isdigit() and any(row.cells[1:]))
+        return TimeReader.recognises(cell) or (cell[:1].isdigit() and any(row.cells[1:]))
 
     def _check_widths(self) -> None:
         if self.grid.delimiter != "," or not any(self.headings):
@@ -100,7 +96,7 @@ class TimeSeries:
         begin_columns, end_columns = self._sort_time_columns()
         for row in self.rows:
             try:
-                begin_text, end_text = split_range(self._joined(row, begin_columns))
+                begin_text, end_text = TimeReader.split_range(self._joined(row, begin_columns))
                 begin = reader.read(begin_text)
                 end_text = end_text or self._joined(row, end_columns)
                 end = reader.read(end_text) if end_text else None
@@ -122,10 +118,10 @@ class TimeSeries:
     def _sort_time_columns(self) -> tuple[list[int], list[int]]:
         """The columns that give a row's beginning, and those that give its end."""
         columns, first = list(self._time_columns), self.rows[0]
-        has_date = [holds_date(first.cell(column)) for column in columns]
+        has_date = [TimeReader.holds_date(first.cell(column)) for column in columns]
         taken = 2 if has_date[:2] == [True, False] and not self._says_end(columns[1]) else 1
         begin, rest = columns[:taken], columns[taken:]
-        if self._says_end(begin[-1]) and not split_range(first.cell(begin[-1]))[1]:
+        if self._says_end(begin[-1]) and not TimeReader.split_range(first.cell(begin[-1]))[1]:
             raise self.grid.error(
                 "the times mark the end of each period; give a column with its beginning", first
             )
@@ -179,7 +175,7 @@ class TimeSeries:
             column
             for column in range(max(len(row.cells) for row in sample))
             if column not in self._time_columns
-            and any(looks_numeric(row.cell(column)) for row in sample)
+            and any(NumberReader.recognises(row.cell(column)) for row in sample)
         ]
 
     def unit(self, column: int, find: Callable[[str], Unit | None]) -> Unit | None:
@@ -203,12 +199,12 @@ class TimeSeries:
     def value_reader(self, columns: Sequence[int]) -> Callable[[Row], float | None]:
         """A function that gives the sum of a row's values, or None if one is missing."""
         evidence = (row.cell(column) for column in self.value_columns() for row in self.rows)
-        numbers = NumberReader(evidence, self._decimal, self.grid.delimiter)
+        numbers = NumberReader(evidence, self._decimal, self.grid.delimiter, limit=MAX_MAGNITUDE)
 
         def read(row: Row) -> float | None:
             total = 0.0
             for column in columns:
-                if is_blank(row.cell(column)):
+                if NumberReader.is_blank(row.cell(column)):
                     return None
                 try:
                     total += numbers.read(row.cell(column))

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ilsrun import InputError
+from ilsrun.errors import InputError
 
 MAX_ROWS = 2_000_000
 SAMPLE_LINES = 200
@@ -26,7 +26,7 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
-class Grid(NamedTuple):
+class Table(NamedTuple):
     """The rows that hold anything, with their cells stripped."""
 
     path: Path

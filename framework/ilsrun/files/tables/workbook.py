@@ -1,4 +1,4 @@
-"""A sheet of an xlsx workbook as a grid."""
+"""A sheet of an xlsx workbook as a table."""
 
 import io
 import zipfile
@@ -6,9 +6,9 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from ilsrun import InputError
-from ilsrun.kit import read_bytes, unknown_name
-from ilsrun_pmstvp.tables.grid import MAX_ROWS, ODD_SPACES, SAMPLE_LINES, Exact, Grid, Row, fold
+from ilsrun.errors import InputError, unknown_name
+from ilsrun.files.reading import read_bytes
+from ilsrun.files.tables.table import MAX_ROWS, ODD_SPACES, SAMPLE_LINES, Exact, Row, Table, fold
 
 MAX_COLUMNS = 1_000
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -30,7 +30,7 @@ def _text_of(value: object) -> str:
     return str(value).translate(ODD_SPACES).strip()
 
 
-def read_workbook(path: Path, sheet: str | None, likely_sheet: str) -> Grid:
+def read_workbook(path: Path, sheet: str | None, likely_sheet: str) -> Table:
     import warnings
 
     import openpyxl
@@ -46,7 +46,7 @@ def read_workbook(path: Path, sheet: str | None, likely_sheet: str) -> Grid:
                 for computed in (True, False)
             )
             title = _choose_sheet(values, sheet, likely_sheet, path)
-            return Grid(path, _sheet_rows(values[title], formulas[title], path), None)
+            return Table(path, _sheet_rows(values[title], formulas[title], path), None)
     except InputError:
         raise
     except Exception as error:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import TypeVar
 
-from ilsrun import InputError
-from ilsrun.kit import warn
-from ilsrun_pmstvp.tables.grid import Grid, Row, fold
+from ilsrun.errors import InputError
+from ilsrun.files.tables.table import Row, Table, fold
+from ilsrun.support.log import warn
 
 T = TypeVar("T")
 
@@ -23,8 +23,8 @@ def _heading(text: str) -> str:
 class Records:
     """The rows below the header. `columns` maps each column's name to its other headings."""
 
-    def __init__(self, grid: Grid, columns: Mapping[str, Sequence[str]], key: str) -> None:
-        self.grid = grid
+    def __init__(self, table: Table, columns: Mapping[str, Sequence[str]], key: str) -> None:
+        self.table = table
         self._names = {
             _heading(heading): name
             for name, others in columns.items()
@@ -32,19 +32,19 @@ class Records:
         }
         known_counts = [
             sum(_heading(cell) in self._names for cell in row.cells)
-            for row in grid.rows[:MAX_TITLE_ROWS]
+            for row in table.rows[:MAX_TITLE_ROWS]
         ]
         top = known_counts.index(max(known_counts))
-        self.header = grid.rows[top]
+        self.header = table.rows[top]
         self._columns = self._match_columns()
         self.require(key)
         self.rows = [
             row
-            for row in grid.rows[top + 1 :]
+            for row in table.rows[top + 1 :]
             if row.cells != self.header.cells and not self._is_remark(row)
         ]
         if len(self.rows) > 1 and fold(self.text(self.rows[-1], key)).rstrip(":") in TOTAL_LABELS:
-            warn(f"{grid.path}: {grid.place(self.rows.pop())} is taken as a total, not a {key}")
+            warn(f"{table.path}: {table.place(self.rows.pop())} is taken as a total, not a {key}")
         for row in self.rows:
             self._check_width(row)
 
@@ -53,18 +53,18 @@ class Records:
         for index, cell in enumerate(self.header.cells):
             name = self._names.get(_heading(cell))
             if name in columns:
-                raise self.grid.error(f"two columns mean {name!r}", self.header, cell)
+                raise self.table.error(f"two columns mean {name!r}", self.header, cell)
             if name:
                 columns[name] = index
             elif near := get_close_matches(_heading(cell)[:80], self._names, n=1, cutoff=0.8):
                 cause = f"unknown column; did you mean {self._names[near[0]]!r}?"
-                raise self.grid.error(cause, self.header, cell)
+                raise self.table.error(cause, self.header, cell)
         return columns
 
     def mention_unused_columns(self) -> None:
         unused = [cell for cell in self.header.cells if cell and _heading(cell) not in self._names]
         if unused:
-            warn(f"{self.grid.path}: these columns are not used: {', '.join(unused)}")
+            warn(f"{self.table.path}: these columns are not used: {', '.join(unused)}")
 
     def _is_remark(self, row: Row) -> bool:
         marks = ("#", "```") if len(self._columns) > 1 else ("# ", "```")
@@ -73,10 +73,10 @@ class Records:
     def _check_width(self, row: Row) -> None:
         width = max(index for index, cell in enumerate(self.header.cells) if cell) + 1
         # With commas between cells, one cell too many is most likely a decimal comma.
-        surplus = self.grid.delimiter == "," and len(row.cells) > len(self.header.cells)
+        surplus = self.table.delimiter == "," and len(row.cells) > len(self.header.cells)
         surplus = surplus and any(len(other.cells) == len(self.header.cells) for other in self.rows)
         if any(row.cells[width:]) or surplus:
-            raise self.grid.error(
+            raise self.table.error(
                 "this row has more cells than the header; a value that holds the delimiter, such "
                 "as a decimal comma, needs quotes",
                 row,
@@ -91,9 +91,9 @@ class Records:
         if len(present) == 1:
             return present[0]
         if present:
-            raise self.grid.error(f"give only one of {' and '.join(present)}", self.header)
+            raise self.table.error(f"give only one of {' and '.join(present)}", self.header)
         found = ", ".join(cell[:30] for cell in self.header.cells[:12] if cell)
-        raise self.grid.error(f"no column {alternatives[0]!r} among: {found}", self.header)
+        raise self.table.error(f"no column {alternatives[0]!r} among: {found}", self.header)
 
     def text(self, row: Row, name: str) -> str:
         return row.cell(self._columns.get(name))
@@ -108,4 +108,4 @@ class Records:
         except InputError as error:
             if error.file is not None:
                 raise
-            raise self.grid.error(error.cause, row, name) from None
+            raise self.table.error(error.cause, row, name) from None

@@ -1,12 +1,12 @@
 """Numbers with a decimal point or comma, and any thousands separator."""
 
 import re
+import sys
 from collections.abc import Iterable
 from typing import Literal
 
-from ilsrun import InputError
-from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE
-from ilsrun_pmstvp.tables.grid import Exact
+from ilsrun.errors import InputError
+from ilsrun.files.tables.table import Exact
 
 Decimal = Literal[".", ","]
 
@@ -33,10 +33,6 @@ _DIGITS_ONLY = {
 }
 
 
-def is_blank(text: str) -> bool:
-    return text.casefold() in _NO_VALUE
-
-
 def _readings(text: str) -> dict[Decimal, float]:
     plain = text.translate(_SIGNS).strip()
     if not plain.isascii():
@@ -51,20 +47,34 @@ def _readings(text: str) -> dict[Decimal, float]:
     }
 
 
-def looks_numeric(text: str) -> bool:
-    return bool(_readings(text))
-
-
 class NumberReader:
     """Reads the numbers of one table. `1,234` takes its meaning from the table's other numbers."""
 
     def __init__(
-        self, texts: Iterable[str], decimal: Decimal | None, delimiter: str | None = None
+        self,
+        texts: Iterable[str] = (),
+        decimal: Decimal | None = None,
+        delimiter: str | None = None,
+        *,
+        limit: float = sys.float_info.max,
+        advice: str = 'Set decimal = "." or decimal = ","',
     ) -> None:
+        """`texts` are looked at only if a number is in doubt; if they do not help, `advice` may."""
+        self._limit = limit
+        self._advice = advice
         self._texts = texts
         self._stated = decimal
         self._delimiter = delimiter
         self._shown: set[Decimal] | None = None
+
+    @staticmethod
+    def recognises(text: str) -> bool:
+        return bool(_PLAIN.fullmatch(text) or _readings(text))
+
+    @staticmethod
+    def is_blank(text: str) -> bool:
+        """Whether the text is empty, or a mark for no value such as `-` or `n/a`."""
+        return text.casefold() in _NO_VALUE
 
     def read(self, text: str) -> float:
         if self._stated != "," and _PLAIN.fullmatch(text):
@@ -78,8 +88,8 @@ class NumberReader:
             raise InputError(f"expected a number, got {text[:60]!r}" if text else "no number given")
         values = set(readings.values())
         value = values.pop() if len(values) == 1 else readings[self._settle(text)]
-        if not abs(value) <= MAX_MAGNITUDE:
-            raise InputError(f"{text} is beyond the limit of {MAX_MAGNITUDE:g}")
+        if not abs(value) <= self._limit:
+            raise InputError(f"{text} is beyond the limit of {self._limit:g}")
         return value
 
     def _settle(self, text: str) -> Decimal:
@@ -94,5 +104,5 @@ class NumberReader:
         readings = _readings(text)
         raise InputError(
             f"{text!r} is ambiguous: it could be {readings['.']:g} or {readings[',']:g}. "
-            'Set decimal = "." or decimal = "," in the plant file'
+            + self._advice
         )

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import date, datetime
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from ilsrun import InputError
+from ilsrun.errors import InputError
 
 DateOrder = Literal["day-first", "month-first"]
 
@@ -113,8 +113,7 @@ def _split(text: str) -> tuple[str, str]:
     return text, ""
 
 
-def split_range(text: str) -> tuple[str, str]:
-    """The two ends of `from - to`; the second is empty if this is no range."""
+def _split_range(text: str) -> tuple[str, str]:
     first, *rest = _RANGE.split(text, maxsplit=1)
     # After an ISO date, as in 2024-10-27T08:00-05:00, a tight dash begins an offset.
     if not rest or (f"{first}-{rest[0]}" == text and first[:4].isdigit()):
@@ -122,24 +121,30 @@ def split_range(text: str) -> tuple[str, str]:
     return first, rest[0]
 
 
-def holds_date(text: str) -> bool:
-    return bool(_split(split_range(text)[0])[0])
-
-
-def looks_like_time(text: str) -> bool:
-    day, clock = _split(split_range(text[:100])[0])
-    # Alone, 8.30 is a number.
-    if not day:
-        return bool(re.search("[:a-z]", clock) and _clock(clock))
-    return bool(_date_readings(day) and (not clock or _clock(clock)))
-
-
 class TimeReader:
     """Reads the times of one table. `03/04` takes its meaning from the table's other dates."""
 
-    def __init__(self, texts: Iterable[str], order: DateOrder | None) -> None:
+    def __init__(self, texts: Iterable[str] = (), order: DateOrder | None = None) -> None:
         self._texts = texts
         self._order = order
+
+    @staticmethod
+    def recognises(text: str) -> bool:
+        """Whether the text is a date, a time of day, both, or a range of those."""
+        day, clock = _split(_split_range(text[:100])[0])
+        # Alone, 8.30 is a number.
+        if not day:
+            return bool(re.search("[:a-z]", clock) and _clock(clock))
+        return bool(_date_readings(day) and (not clock or _clock(clock)))
+
+    @staticmethod
+    def holds_date(text: str) -> bool:
+        return bool(_split(_split_range(text)[0])[0])
+
+    @staticmethod
+    def split_range(text: str) -> tuple[str, str]:
+        """The two ends of `from - to`; the second is empty if this is no range."""
+        return _split_range(text)
 
     def read(self, text: str) -> Stamp:
         day_text, clock_text = _split(text[:100])
@@ -158,46 +163,9 @@ class TimeReader:
 
     def _shown_order(self, text: str) -> DateOrder:
         for other in self._texts:
-            if len(readings := _date_readings(_split(split_range(other)[0])[0])) == 1:
+            if len(readings := _date_readings(_split(_split_range(other)[0])[0])) == 1:
                 return next(iter(readings))
         raise InputError(
             f"{text!r} is ambiguous: the day or the month could come first. "
-            'Set date_order = "day-first" or "month-first" in the plant file'
+            'Set date_order = "day-first" or "month-first"'
         )
-
-
-@lru_cache(maxsize=64)
-def _steady_offset(day: int, zone: tzinfo) -> int | None:
-    """The zone's offset in seconds, unless its clocks change on or next to this day."""
-    before, after = (zone.utcoffset(_EPOCH + timedelta(days=day + shift)) for shift in (-1, 2))
-    return int(before.total_seconds()) if before is not None and before == after else None
-
-
-def instants(stamp: Stamp, zone: tzinfo) -> list[int]:
-    """Seconds since 1970 UTC: two in the hour that comes twice, none in the one skipped."""
-    offset = _steady_offset(stamp.days or 0, zone) if stamp.offset is None else stamp.offset
-    if offset is not None:
-        return [stamp.wall - offset]
-    local = (_EPOCH + timedelta(seconds=stamp.wall)).replace(tzinfo=zone)
-    first, second = int(local.timestamp()), int(local.replace(fold=1).timestamp())
-    return [first] if first == second else [first, second] if first < second else []
-
-
-def at_instant(seconds: float) -> datetime:
-    return _EPOCH.replace(tzinfo=UTC) + timedelta(seconds=seconds)
-
-
-def moment_of(stamp: Stamp, zone: tzinfo, first_day: date | None = None) -> datetime:
-    """The one moment that a stamp names. A bare time of day lies on `first_day`."""
-    if stamp.days is None:
-        if first_day is None:
-            raise InputError("a date is needed here, not only a time of day")
-        stamp = stamp._replace(days=(first_day - _EPOCH.date()).days)
-    moments = [at_instant(instant).astimezone(zone) for instant in instants(stamp, zone)]
-    if len(moments) == 1:
-        return moments[0]
-    written = f"{_EPOCH + timedelta(seconds=stamp.wall):%Y-%m-%d %H:%M}"
-    if not moments:
-        raise InputError(f"{written} does not exist in {zone}: the clocks skip it")
-    options = " or ".join(moment.isoformat(" ", "minutes") for moment in moments)
-    raise InputError(f"{written} comes twice in {zone}; write {options}")

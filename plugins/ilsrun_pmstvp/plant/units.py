@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from ilsrun_pmstvp.tables.grid import fold
+from ilsrun.kit import fold
 
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
 _CURRENCIES = {"€": "EUR", "eur": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP"}
