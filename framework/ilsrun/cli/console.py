@@ -1,6 +1,7 @@
 """Printing. Whatever comes from a user's file is shown as text, never as markup or escapes."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,22 +18,39 @@ _NUMERIC = re.compile(r"[-+]?[\d,]*\.?\d+(e[-+]?\d+)? ?(%|s)?|-?")
 def _write(text: str, stream: TextIO) -> None:
     """Print, spelling out what the stream's encoding cannot hold."""
     encoding = stream.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except BrokenPipeError:
+        # The reader has seen enough, as `head` does. The files are still wanted.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def print_line(text: str = "", *, stderr: bool = False) -> None:
-    """Print text literally."""
+    """Print text literally. Line breaks stay, so pass a user's text through `printable` first."""
     _write(printable(text, keep="\n"), sys.stderr if stderr else sys.stdout)
+
+
+def print_message(text: str) -> None:
+    """Print exactly one line to standard error."""
+    print_line(printable(text), stderr=True)
+
+
+def print_items(items: Iterable[str]) -> None:
+    """Print a list, with exactly one line for each item."""
+    for item in items:
+        print_line(f"- {printable(str(item))}")
 
 
 def print_json(data: object) -> None:
     """Print data as JSON on one line."""
-    print(json.dumps(data, allow_nan=False), flush=True)
+    _write(json.dumps(data, allow_nan=False), sys.stdout)
 
 
 def print_facts(facts: Mapping[str, str], *, stderr: bool = False) -> None:
-    width = max(map(len, facts), default=0)
-    for label, value in facts.items():
+    """Print exactly one line for each label and its value."""
+    lines = [(printable(label), printable(str(value))) for label, value in facts.items()]
+    width = max((len(label) for label, _ in lines), default=0)
+    for label, value in lines:
         print_line(f"{label:<{width}}  {value}", stderr=stderr)
 
 
@@ -43,9 +61,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    body = [[printable(cell, keep="\n") for cell in row] for row in rows]
+    body = [[printable(cell) for cell in row] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for index, title in enumerate(header):
+    for index, title in enumerate(map(printable, header)):
         numeric = all(_NUMERIC.fullmatch(row[index]) for row in body)
         table.add_column(Text(title), justify="right" if numeric else "left", overflow="fold")
     for row in body:
@@ -57,17 +75,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     _write("\n".join(line.rstrip() for line in capture.get().splitlines()), sys.stdout)
 
 
-def format_cost(value: float | None) -> str:
-    """A cost with four decimals, or more if it is small."""
-    if value is None:
-        return "-"
-    return f"{value:.4f}" if abs(value) >= 0.1 or value == 0 else f"{value:.4g}"
-
-
-def format_gap(gap: float | None) -> str:
-    return "-" if gap is None else f"{gap:.3%}"
-
-
 def send_logs_to_stderr() -> None:
     from loguru import logger
 
@@ -75,7 +82,7 @@ def send_logs_to_stderr() -> None:
 
     def show(message: "Message") -> None:
         prefix = "warning: " if message.record["level"].name == "WARNING" else ""
-        print_line(prefix + message.record["message"], stderr=True)
+        print_message(prefix + message.record["message"])
 
     logger.remove()
     logger.add(show, level="INFO")

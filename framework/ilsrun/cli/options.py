@@ -3,11 +3,15 @@
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ilsrun.errors import InputError
+from ilsrun.files.inputs import noting_opened_files
+
+if TYPE_CHECKING:
+    from ilsrun.plugins.registry import Registry
 
 Files = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="The file or files of one instance.")
@@ -52,9 +56,9 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, Any]:
     return overrides
 
 
-def refuse_overwriting(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
-    """An output must not replace a file of the instance."""
-    sources = {path.resolve() for path in inputs}
-    for output in outputs:
-        if output is not None and output.resolve() in sources:
-            raise InputError("this is also an input; choose another file to write", output)
+def load_plugins(files: Iterable[Path] | None) -> "Registry":
+    """The registry with the --plugin files. They, and what they read as they load, are inputs."""
+    from ilsrun.plugins.registry import Registry
+
+    with noting_opened_files():
+        return Registry(files or ())

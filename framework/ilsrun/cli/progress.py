@@ -1,22 +1,18 @@
-"""Observers of the `solve` command: the progress line, and the output file kept up to date."""
+"""The progress line of the `solve` command."""
 
 import math
 import sys
-from collections.abc import Callable
-from typing import Any
 
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from ilsrun.cli.console import format_cost, format_gap, print_line
-from ilsrun.errors import InputError
+from ilsrun.cli.console import print_line
 from ilsrun.result import Result, relative_gap
 from ilsrun.run import Run
-from ilsrun.support.log import warn
+from ilsrun.support.figures import format_cost, format_gap
 
 LOG_EVERY_SECONDS = 1.0
-SAVE_EVERY_SECONDS = 3.0
 
 
 def _describe(run: Run) -> str:
@@ -58,21 +54,3 @@ class LogLines:
 
 def progress_display() -> LiveLine | LogLines:
     return LiveLine() if sys.stderr.isatty() else LogLines()
-
-
-class Autosave:
-    """Rewrites the output as the best improves, so that even a killed run leaves a solution."""
-
-    def __init__(self, write: Callable[[Result], None]) -> None:
-        self._write = write
-        self._saved_cost = math.inf
-        self._next_time = 0.0
-
-    def on_tick(self, run: Any) -> None:
-        if run.best_cost < self._saved_cost and run.elapsed >= self._next_time:
-            self._saved_cost = run.best_cost
-            self._next_time = run.elapsed + SAVE_EVERY_SECONDS
-            try:
-                self._write(run.snapshot())
-            except InputError as error:
-                warn(f"{error}; trying again later")

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
-from ilsrun.cli.console import format_cost, format_gap, print_facts, print_line, print_table
+from ilsrun.cli.console import print_facts, print_items, print_line, print_table
 from ilsrun.result import Result
+from ilsrun.support.figures import format_cost, format_gap
 
 
-def print_result(result: Result, facts: Mapping[str, str]) -> None:
-    """The headline figures, the problem's own `facts`, and a row for each part."""
+def print_headline(result: Result) -> None:
+    """What the result itself holds, which takes no time to work out."""
     headline: dict[str, str] = {"status": result.status}
     if result.objective is not None:
         headline["objective"] = format_cost(result.objective)
@@ -21,10 +22,13 @@ def print_result(result: Result, facts: Mapping[str, str]) -> None:
     print_facts(headline)
     if result.reasons:
         print_line("\nNo solution exists:")
-        for reason in result.reasons:
-            print_line(f"- {reason}")
+        print_items(result.reasons)
     elif result.objective is None and result.stopped_by == "time limit":
         print_line("\nNo solution was found, though one may exist. Try a longer --time-limit.")
+
+
+def print_details(result: Result, facts: Mapping[str, str]) -> None:
+    """The problem's own `facts`, and a row for each part."""
     if facts:
         print_line()
         print_facts(facts)

@@ -52,6 +52,7 @@ class Experiment:
     def __init__(self, folder: Path, reference: Path | None = None) -> None:
         store = Store(folder)
         manifest = store.manifest()
+        store.protect(manifest)
         self.instances = manifest.instances
         self.seconds = max(manifest.configs.values(), default=0.0)
         self.runs = [

@@ -7,7 +7,6 @@ from datetime import timedelta
 from pathlib import Path
 from time import perf_counter
 
-from ilsrun.cli.console import format_cost
 from ilsrun.engine.solver import available_cores
 from ilsrun.experiments.executors import Cluster, Local
 from ilsrun.experiments.plan import PlannedRun, load_plan
@@ -15,6 +14,7 @@ from ilsrun.experiments.store import Outcome, Store
 from ilsrun.experiments.worker import Order
 from ilsrun.files.reading import read_bytes
 from ilsrun.plugins.registry import Registry
+from ilsrun.support.figures import format_cost
 from ilsrun.support.log import log
 
 TABLE_EVERY_SECONDS = 5.0

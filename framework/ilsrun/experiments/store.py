@@ -11,7 +11,8 @@ import attrs
 
 from ilsrun.errors import InputError, located
 from ilsrun.experiments.plan import PlannedRun
-from ilsrun.files.documents import check_version, read_json
+from ilsrun.files.documents import check_version, parse_json
+from ilsrun.files.inputs import note_input
 from ilsrun.files.schema import structure, unstructure
 from ilsrun.files.writing import check_writable, write_atomically
 from ilsrun.support.text import inert
@@ -57,6 +58,13 @@ class Outcome:
         return self.result.get(name) if self.result and not self.error else None
 
 
+def _own_text(path: Path) -> str:
+    try:
+        return path.read_bytes().decode(json.detect_encoding(path.read_bytes()), "replace")
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", path) from None
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -75,6 +83,7 @@ class Store:
         except OSError as error:
             raise InputError(f"cannot be made a folder ({error.strerror})", self.folder) from None
         check_writable(self.folder / TABLE)
+        check_writable(self.folder / MANIFEST)
         manifest = Manifest(
             FORMAT,
             VERSION,
@@ -92,7 +101,8 @@ class Store:
         if not path.is_file():
             raise InputError(f"not an experiment's folder: it has no {MANIFEST}", self.folder)
         with located(path):
-            data = read_json(path)
+            # Not noted as an input, since bench rewrites it.
+            data = parse_json(_own_text(path))
             if not isinstance(data, dict) or data.get("format") != FORMAT:
                 raise InputError(f'expected an object with "format": "{FORMAT}"')
             check_version(data.get("version"), VERSION)
@@ -103,6 +113,12 @@ class Store:
                 ):
                     raise InputError(f"the run {key!r} does not fit the rest", place="runs")
             return manifest
+
+    def protect(self, manifest: Manifest) -> None:
+        """Make the folder's files inputs, which the command must not write over."""
+        runs = (self._path(key) for key, *_ in manifest.runs)
+        for path in (self.folder / MANIFEST, self.folder / TABLE, *runs):
+            note_input(path)
 
     def _path(self, key: str) -> Path:
         return self.folder / "runs" / f"{key}.json"

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ilsrun.errors import InputError
+from ilsrun.files.inputs import note_input
 
 MAX_FILE_BYTES = 512 * 2**20
 HEAD_BYTES = 4096
@@ -28,6 +29,7 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
             raise InputError("this is a folder" if path.is_dir() else "not a regular file", path)
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"larger than the limit of {MAX_FILE_BYTES // 2**20} MB", path)
+        note_input(path)
         with path.open("rb") as file:
             return file.read(limit)
     except FileNotFoundError:

@@ -39,7 +39,7 @@ def command(
     """Plan with average draws, then run the plan with the true profiles."""
     import attrs
 
-    from ilsrun.kit import located, print_json, print_line
+    from ilsrun.kit import located, log, print_json
     from ilsrun_pmstvp.model.instance import Instance
     from ilsrun_pmstvp.studies import impact
 
@@ -56,7 +56,7 @@ def command(
             flat = impact.averaged(instance)
             result = ilsrun.solve(flat, time_limit=time_limit, seed=seed, plugins=registry)
             if (plan := result.solution) is None:
-                print_line(f"{paths[0]}: no plan with average draws ({result.status})", stderr=True)
+                log(f"{paths[0]}: no plan with average draws ({result.status})")
                 unplanned.append(str(paths[0]))
                 if not each:
                     raise typer.Exit(INFEASIBLE if result.status == "infeasible" else NOT_FOUND)

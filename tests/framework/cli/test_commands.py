@@ -119,7 +119,7 @@ def test_plugins_and_config_describe_the_parts():
 
 def test_help_imports_nothing_heavy():
     code = (
-        "import sys; from ilsrun.cli.main import build_app; build_app(); "
+        "import sys; from ilsrun.cli.app import build_app; build_app(); "
         "print(sorted({'numpy', 'numba', 'mip', 'scipy', 'loguru', 'cattrs'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

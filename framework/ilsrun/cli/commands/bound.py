@@ -4,7 +4,8 @@ import typer
 
 import ilsrun
 from ilsrun.cli import exit_codes, options
-from ilsrun.cli.console import format_cost, print_facts, print_json, print_line
+from ilsrun.cli.console import print_facts, print_items, print_json, print_line
+from ilsrun.support.figures import format_cost
 
 
 def command(
@@ -15,7 +16,7 @@ def command(
     plugin: options.PluginFiles = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Prove a cost that no solution is below."""
+    """Prove a cost that no solution can beat."""
     registry = ilsrun.Registry(plugin or ())
     result = ilsrun.bound(
         ilsrun.read(*files, plugins=registry),
@@ -28,8 +29,7 @@ def command(
         print_json(result.to_dict())
     elif result.reasons:
         print_line("No solution exists:")
-        for reason in result.reasons:
-            print_line(f"- {reason}")
+        print_items(result.reasons)
     else:
         met = " (met by a solution, so optimal)" if result.status == "optimal" else ""
         print_facts({"bound": format_cost(result.bound) + met, "time": f"{result.seconds:.2f} s"})

@@ -6,7 +6,8 @@ import typer
 
 import ilsrun
 from ilsrun.cli import exit_codes, options
-from ilsrun.cli.console import format_cost, print_facts, print_json, print_line
+from ilsrun.cli.console import print_facts, print_items, print_json, print_line
+from ilsrun.support.figures import format_cost
 
 
 def command(
@@ -32,8 +33,9 @@ def command(
             }
         )
     else:
-        facts = ilsrun.describe(instance, candidate, plugins=registry) if verdict.feasible else {}
-        print_facts({"status": status, "objective": format_cost(cost), **facts})
-        for violation in verdict.violations:
-            print_line(f"- {violation}")
+        print_facts({"status": status, "objective": format_cost(cost)})
+        print_items(verdict.violations)
+        if verdict.feasible and (facts := ilsrun.describe(instance, candidate, plugins=registry)):
+            print_line()
+            print_facts(facts)
     raise typer.Exit(exit_codes.OK if verdict.feasible else exit_codes.FAILURE)

@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from ilsrun.cli import options
-from ilsrun.cli.console import print_json, print_line, print_table
+from ilsrun.cli.console import print_json, print_line, print_message, print_table
 from ilsrun.errors import InputError
+from ilsrun.support.text import printable
 
 SUFFIXES = (".md", ".tex", ".html")
 
@@ -39,23 +40,24 @@ def command(
     from ilsrun.experiments.comparison import compare
     from ilsrun.experiments.measures import Experiment
     from ilsrun.experiments.page import as_page
-    from ilsrun.files.writing import check_writable, write_atomically
+    from ilsrun.files.writing import check_distinct, check_writable, write_atomically
 
     for path in output or ():
         if path.suffix.lower() not in SUFFIXES:
             raise InputError(f"the extension must be one of {', '.join(SUFFIXES)}", path)
-        check_writable(path)
     experiment = Experiment(folder, reference)
+    check_distinct({f"--output {path}": path for path in output or ()})
+    for path in output or ():
+        check_writable(path)
     comparison = compare(experiment, baseline, group_by or ())
+    for warning in comparison.warnings:
+        print_message(f"warning: {warning}")
+    if as_json:
+        print_json(attrs.asdict(comparison))
+    for table in () if as_json else tables.tables_of(comparison):
+        print_line(f"{printable(table.title)}\n")
+        print_table(table.header, table.rows)
+        print_line(f"\n{textwrap.fill(printable(table.note), 100)}\n" if table.note else "")
     renderers = (tables.as_markdown, tables.as_latex, partial(as_page, experiment))
     for path in output or ():
         write_atomically(path, renderers[SUFFIXES.index(path.suffix.lower())](comparison))
-    for warning in comparison.warnings:
-        print_line(f"warning: {warning}", stderr=True)
-    if as_json:
-        print_json(attrs.asdict(comparison))
-        return
-    for table in tables.tables_of(comparison):
-        print_line(f"{table.title}\n")
-        print_table(table.header, table.rows)
-        print_line(f"\n{textwrap.fill(table.note, 100)}\n" if table.note else "")

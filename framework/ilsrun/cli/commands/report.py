@@ -7,7 +7,7 @@ import typer
 
 import ilsrun
 from ilsrun.cli import options
-from ilsrun.cli.console import print_line
+from ilsrun.cli.console import print_message
 
 
 def command(
@@ -23,12 +23,13 @@ def command(
 
     import attrs
 
+    from ilsrun.files.inputs import noting_opened_files
     from ilsrun.files.writing import check_writable
 
-    registry = ilsrun.Registry(plugin or ())
-    instance = ilsrun.read(*files, plugins=registry)
-    subject = ilsrun.read_solution(instance, solution, plugins=registry)
-    options.refuse_overwriting([output], [*files, solution])
+    registry = options.load_plugins(plugin)
+    with noting_opened_files():
+        instance = ilsrun.read(*files, plugins=registry)
+        subject = ilsrun.read_solution(instance, solution, plugins=registry)
     check_writable(output)
     if result := _result_in(solution):
         # The run's bound and trace say nothing of another instance or an edited solution.
@@ -36,7 +37,7 @@ def command(
         if verdict.feasible and math.isclose(verdict.cost, result.objective or 0.0):
             subject = attrs.evolve(result, solution=subject)
     ilsrun.report(instance, subject, output, plugins=registry)
-    print_line(f"The report is in {output}", stderr=True)
+    print_message(f"The report is in {output}")
 
 
 def _result_in(path: Path) -> "ilsrun.Result | None":

@@ -1,6 +1,5 @@
 """`ilsrun solve`."""
 
-import signal
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import ilsrun
-from ilsrun.cli import exit_codes, options
-from ilsrun.cli.console import print_facts, print_json, print_line
+from ilsrun.cli import exit_codes, interrupts, options
+from ilsrun.cli.console import print_facts, print_json, print_line, print_message
 
 if TYPE_CHECKING:
     from ilsrun.result import Result
@@ -50,16 +49,20 @@ def command(
     ] = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Search for the cheapest solution of an instance."""
+    """Search for the best solution of an instance."""
     from ilsrun import api
-    from ilsrun.cli.progress import Autosave, progress_display
-    from ilsrun.cli.summary import print_result
-    from ilsrun.files.writing import check_writable
+    from ilsrun.cli.autosave import Autosave
+    from ilsrun.cli.progress import progress_display
+    from ilsrun.cli.summary import print_details, print_headline
+    from ilsrun.files.inputs import noting_opened_files, reading_solution
+    from ilsrun.files.writing import check_distinct, check_writable
 
-    registry = ilsrun.Registry(plugin or ())
+    registry = options.load_plugins(plugin)
     overrides = options.parse_settings(settings)
-    instance = ilsrun.read(*files, plugins=registry)
-    start = ilsrun.read_solution(instance, initial, plugins=registry) if initial else None
+    with noting_opened_files():
+        instance = ilsrun.read(*files, plugins=registry)
+        with reading_solution():
+            start = ilsrun.read_solution(instance, initial, plugins=registry) if initial else None
     if freeze_before is not None:
         if start is None:
             raise ilsrun.InputError("this needs --initial", place="--freeze-before")
@@ -72,9 +75,11 @@ def command(
         plugins=registry,
     )
 
-    options.refuse_overwriting([output, report], files)
-    for path in filter(None, [output, report]):
-        check_writable(path)
+    check_distinct({"--output": output, "--report": report})
+    if output:
+        check_writable(output, is_solution=True)
+    if report:
+        check_writable(report)
     write = api.writer_for(registry, instance, output) if output else None
     draw = api.reporter_for(registry, instance, report) if report else None
     print_facts(ilsrun.describe(instance, plugins=registry), stderr=True)
@@ -95,8 +100,6 @@ def command(
         debug,
     )
     solved = result.solution is not None
-    # The summary and the report can take seconds, and an interrupt asks for the prompt back now.
-    at_leisure = solved and code != exit_codes.INTERRUPTED
     try:
         if write and solved:
             write(result)
@@ -105,25 +108,24 @@ def command(
         if as_json:
             print_json(result.to_dict())
         else:
-            facts = (
-                ilsrun.describe(instance, result.solution, plugins=registry) if at_leisure else {}
-            )
             print_line(stderr=True)
-            print_result(result, facts)
-    _handle_interrupts(signal.default_int_handler)
+            print_headline(result)
+    # The summary and the report can take seconds, and an interrupt asks for the prompt back now.
+    at_leisure = solved and code != exit_codes.INTERRUPTED
+    if code != exit_codes.INTERRUPTED:
+        interrupts.release()
+    if not as_json:
+        facts = ilsrun.describe(instance, result.solution, plugins=registry) if at_leisure else {}
+        print_details(result, facts)
     if draw and at_leisure:
         draw(result)
-        print_line(f"The report is in {report}", stderr=True)
+        print_message(f"The report is in {report}")
     raise typer.Exit(code)
-
-
-def _handle_interrupts(handler: "signal._HANDLER") -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, handler)
 
 
 def _outcome(solve: Callable[[], "Result"], debug: bool) -> tuple["Result", int]:
     """The result and the exit code, however the run ends."""
+    interrupts.raise_once()
     try:
         result = solve()
         return result, exit_codes.BY_STATUS[result.status]
@@ -136,8 +138,8 @@ def _outcome(solve: Callable[[], "Result"], debug: bool) -> tuple["Result", int]
             import traceback
 
             traceback.print_exception(error.__cause__)
-        print_line(f"error: {error}", stderr=True)
+        print_message(f"error: {error}")
         return error.result, exit_codes.FAILURE
     finally:
-        # From here the result is being saved, which a second Ctrl-C must not cut short.
-        _handle_interrupts(signal.SIG_IGN)
+        # From here the result is being saved, which Ctrl-C must not cut short.
+        interrupts.hold()
