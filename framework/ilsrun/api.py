@@ -6,12 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ilsrun.engine.seats import call_part
 from ilsrun.errors import InputError, located
 from ilsrun.files.documents import read_json
 from ilsrun.files.reading import read_bytes
 from ilsrun.files.writing import write_atomically
-from ilsrun.plugins.registry import Entry, PluginSource, Registry
+from ilsrun.plugins.entry import Entry
+from ilsrun.plugins.problem import ProblemAdapter
+from ilsrun.plugins.registry import PluginSource, Registry
 from ilsrun.result import Result
 from ilsrun.roles import Verdict
 
@@ -30,7 +31,7 @@ def read(*files: PathName, plugins: PluginSource = ()) -> Any:
             raise InputError("the file is empty", path)
     readers = registry.serving(None, "reader")
     with located(", ".join(map(str, paths))):
-        willing = [entry for entry in readers if call_part(entry, entry.cls().recognises, paths)]
+        willing = [entry for entry in readers if entry.call(entry.cls().recognises, paths)]
         if len(willing) > 1:
             claimants = " and ".join(entry.label for entry in willing)
             raise InputError(f"several readers claim this input: {claimants}")
@@ -38,19 +39,21 @@ def read(*files: PathName, plugins: PluginSource = ()) -> Any:
             names = ", ".join(entry.name for entry in readers)
             subject = "not the files of one instance" if len(paths) > 1 else "not an instance"
             raise registry.missing(f"{subject} in any known format ({names})")
-        return call_part(willing[0], willing[0].cls().read_instance, paths)
+        return willing[0].call(willing[0].cls().read_instance, paths)
 
 
 def ask_problem(registry: Registry, method: str, instance: Any, *arguments: Any) -> Any:
     """Call one of the problem's methods; None if it is an optional one that the problem lacks."""
-    entry = registry.problem_of(instance)
-    bound_method = getattr(entry.cls(), method, None)
-    return call_part(entry, bound_method, instance, *arguments) if bound_method else None
+    return _problem(registry, instance).ask(method, *arguments)
+
+
+def _problem(registry: Registry, instance: Any) -> ProblemAdapter:
+    return ProblemAdapter(registry.problem_of(instance), instance)
 
 
 def check(instance: Any, solution: Any, *, plugins: PluginSource = ()) -> Verdict:
-    """The cost of a solution, and every violation in words."""
-    return Verdict(*ask_problem(Registry.of(plugins), "check", instance, solution))
+    """The objective of a solution, and every violation in words."""
+    return _problem(Registry.of(plugins), instance).verdict(solution)
 
 
 def describe(instance: Any, solution: Any = None, *, plugins: PluginSource = ()) -> dict[str, str]:
@@ -88,7 +91,7 @@ def read_solution(instance: Any, file: PathName, *, plugins: PluginSource = ()) 
     with located(path):
         if path.suffix.lower() != RESULT_SUFFIX:
             entry = part_for_suffix(registry, instance, "format", path)
-            return call_part(entry, entry.cls().read_solution, instance, path)
+            return entry.call(entry.cls().read_solution, instance, path)
         data = read_json(path)
         if isinstance(data, dict) and "format" in data:
             result = Result.from_dict(data)
@@ -97,7 +100,7 @@ def read_solution(instance: Any, file: PathName, *, plugins: PluginSource = ()) 
             if result.solution_data is None:
                 raise InputError(f"this result ({result.status}) holds no solution")
             data = result.solution_data
-        return ask_problem(registry, "decode", instance, data)
+        return _problem(registry, instance).decode(data)
 
 
 def writer_for(registry: Registry, instance: Any, path: Path) -> Callable[[Result], None]:
@@ -109,7 +112,7 @@ def writer_for(registry: Registry, instance: Any, path: Path) -> Callable[[Resul
 
     def write_solution(result: Result) -> None:
         solution = _solution_of(result, instance, registry)
-        write_atomically(path, call_part(entry, dump, instance, solution))
+        write_atomically(path, entry.call(dump, instance, solution))
 
     return write_solution
 
@@ -124,15 +127,13 @@ def reporter_for(registry: Registry, instance: Any, path: Path) -> Callable[[Any
     entry = part_for_suffix(registry, instance, "reporter", path)
     reporter = entry.cls()
     if hasattr(reporter, "prepare"):
-        call_part(entry, reporter.prepare)
+        entry.call(reporter.prepare)
 
     def draw(subject: Any) -> None:
         result = subject if isinstance(subject, Result) else None
         solution = _solution_of(result, instance, registry) if result else subject
         suffix = path.suffix.lower()
-        write_atomically(
-            path, call_part(entry, reporter.render, instance, solution, suffix, result)
-        )
+        write_atomically(path, entry.call(reporter.render, instance, solution, suffix, result))
 
     return draw
 
@@ -147,4 +148,4 @@ def _solution_of(result: Result, instance: Any, registry: Registry) -> Any:
         return result.solution
     if result.solution_data is None:
         raise InputError(f"this result ({result.status}) holds no solution")
-    return ask_problem(registry, "decode", instance, result.solution_data)
+    return _problem(registry, instance).decode(result.solution_data)

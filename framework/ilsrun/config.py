@@ -4,16 +4,17 @@ import math
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import attrs
 import tomli_w
-from attrs.validators import and_, ge, lt, optional
+from attrs.validators import and_, ge, gt, lt, optional
 
 from ilsrun.errors import InputError, located, unknown_name
 from ilsrun.files.documents import check_version, read_toml
 from ilsrun.files.schema import as_known, match_keys, structure, unstructure
 from ilsrun.plugins.registry import PluginSource, Registry
+from ilsrun.support.pickling import with_defaults_when_unpickled
 
 VERSION = 1
 DEFAULT_PRESET = "default"
@@ -23,7 +24,7 @@ Table: TypeAlias = dict[str, Any]
 Layer: TypeAlias = tuple[Table, str]
 
 
-def _plays(role: str, default: Any = ()) -> Any:
+def _names(role: str, default: Any = ()) -> Any:
     return attrs.field(default=default, metadata={"role": role})
 
 
@@ -31,19 +32,19 @@ def _plays(role: str, default: Any = ()) -> Any:
 class Search:
     """Which part plays which role."""
 
-    bounds: tuple[str, ...] = _plays("bound")
-    constructors: tuple[str, ...] = _plays("constructor")
-    operators: tuple[str, ...] = _plays("operator")
-    descent: str = _plays("descent", "vnd")
-    perturbation: tuple[str, ...] = _plays("perturbation")
-    repair: tuple[str, ...] = _plays("repair")
-    selection: str = _plays("selection", "uniform")
-    strength: str = _plays("strength", "intervals")
-    acceptance: str = _plays("acceptance", "better")
-    restart: str | None = _plays("restart", None)
-    observers: tuple[str, ...] = _plays("observer")
+    bounds: tuple[str, ...] = _names("bound")
+    constructors: tuple[str, ...] = _names("constructor")
+    operators: tuple[str, ...] = _names("operator")
+    descent: str = _names("descent", "vnd")
+    perturbation: tuple[str, ...] = _names("perturbation")
+    repair: tuple[str, ...] = _names("repair")
+    selection: str = _names("selection", "uniform")
+    strength: str = _names("strength", "intervals")
+    acceptance: str = _names("acceptance", "better")
+    restart: str | None = _names("restart", None)
+    observers: tuple[str, ...] = _names("observer")
 
-    def cast(self) -> list[tuple[str, str, str]]:
+    def parts(self) -> list[tuple[str, str, str]]:
         """The key, role and name of each part, in order."""
         values = [(field, getattr(self, field.name) or ()) for field in attrs.fields(Search)]
         return [
@@ -53,6 +54,11 @@ class Search:
         ]
 
 
+KEY_OF_ROLE = {field.metadata["role"]: field.name for field in attrs.fields(Search)}
+ESSENTIAL_ROLES = ("descent", "selection", "strength", "acceptance")
+
+
+@with_defaults_when_unpickled
 @attrs.frozen
 class Stop:
     """When a run ends, besides on a proof. The first limit reached counts."""
@@ -63,8 +69,12 @@ class Stop:
     iterations: int | None = attrs.field(default=None, validator=optional(ge(0)))
     stall_iterations: int | None = attrs.field(default=None, validator=optional(ge(1)))
     gap: float = attrs.field(default=0.0, validator=[ge(0), lt(1)])
+    # An objective that is good enough.
+    target: float | None = None
+    stall_seconds: float | None = attrs.field(default=None, validator=optional(gt(0.0)))
 
 
+@with_defaults_when_unpickled
 @attrs.frozen
 class Config:
     """A validated configuration. Make one with `load_config`."""
@@ -74,6 +84,8 @@ class Config:
     search: Search = Search()
     stop: Stop = Stop()
     plugin: dict[str, dict[str, Any]] = attrs.Factory(dict)
+    # Which solutions go through the problem's `check`: all that a part has changed, or new bests.
+    check: Literal["all", "best"] = "all"
 
     def enabled(self, part: str) -> bool:
         return bool(self.plugin.get(part, {}).get("enabled", True))
@@ -83,10 +95,17 @@ class Config:
 
     def to_dict(self) -> Table:
         """Plain data that `load_config` takes back."""
-        return unstructure(self)
+        table = unstructure(self)
+        # Experiments know a run by this table, so the keys that it has gained show only when set.
+        for key in ("target", "stall_seconds"):
+            if table["stop"][key] is None:
+                del table["stop"][key]
+        if self.check == "all":
+            del table["check"]
+        return table
 
     def to_toml(self) -> str:
-        return tomli_w.dumps(_none_as_false(self.to_dict()))
+        return tomli_w.dumps(_none_as_false(unstructure(self)))
 
 
 ConfigSource: TypeAlias = Config | Mapping[str, Any] | str | PathLike[str]
@@ -116,7 +135,7 @@ def load_config(
         with located(origin):
             merged = _merge(merged, _with_names_as_known(table, problem, registry))
             config = _validate(merged, problem, registry)
-    _check_cast(config)
+    _check_roles_filled(config)
     return config
 
 
@@ -217,11 +236,11 @@ def _validate(table: Table, problem: str, registry: Registry) -> Config:
         registry.find(config.problem, None, "problem")
         if config.problem != problem:
             raise InputError(f"this is a configuration for {config.problem}, not for {problem}")
-    for key, role, name in config.search.cast():
+    for key, role, name in config.search.parts():
         with located(place=f"search.{key}"):
             registry.find(name, problem, role)
     resolved = {}
-    for name in [*(name for _, _, name in config.search.cast()), *config.plugin]:
+    for name in [*(name for _, _, name in config.search.parts()), *config.plugin]:
         place = f"plugin.{name}"
         with located(place=place):
             entry = registry.find(name, problem)
@@ -238,12 +257,11 @@ def _validate(table: Table, problem: str, registry: Registry) -> Config:
     return attrs.evolve(config, plugin=resolved)
 
 
-def _check_cast(config: Config) -> None:
-    cast = config.search.cast()
-    filled = {role for _, role, name in cast if config.enabled(name)}
+def _check_roles_filled(config: Config) -> None:
+    filled = {role for _, role, name in config.search.parts() if config.enabled(name)}
     if "constructor" not in filled:
         raise InputError("at least one constructor must be enabled", place="search.constructors")
-    for role in ("descent", "selection", "strength", "acceptance"):
+    for role in ESSENTIAL_ROLES:
         if role not in filled:
             raise InputError(
                 "the search cannot do without this part; choose another instead of disabling it",

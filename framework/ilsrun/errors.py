@@ -4,10 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ilsrun.result import Result
+from typing import Any
 
 MOST_NAMES_LISTED = 12
 
@@ -32,15 +29,15 @@ class InputError(IlsrunError, ValueError):
 
 
 class PluginError(IlsrunError):
-    """A plugin failed. `result` holds what the run had found, if one was under way."""
+    """A plugin failed. `result` is the Result so far, if a run was under way."""
 
-    result: "Result | None" = None
+    result: Any = None
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a run. `result` holds what it had found."""
+    """Ctrl-C ended a run. `result` is the Result so far."""
 
-    def __init__(self, result: "Result") -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 

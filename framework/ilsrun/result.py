@@ -9,23 +9,29 @@ import attrs
 from ilsrun.errors import InputError, located
 from ilsrun.files.documents import check_version, read_json
 from ilsrun.files.schema import structure, unstructure
+from ilsrun.support.pickling import with_defaults_when_unpickled
 
 FORMAT = "ilsrun-result"
-VERSION = 1
+VERSION = 2
+# A result that has no use for these keys is written as version 1, which has none of them.
+_KEYS_OF_VERSION_2 = ("maximise", "costs")
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
-def relative_gap(objective: float | None, bound: float | None) -> float | None:
-    """The distance between cost and bound, as a share of the larger in size."""
+def relative_gap(
+    objective: float | None, bound: float | None, maximise: bool = False
+) -> float | None:
+    """The distance between objective and bound, as a share of the larger in size."""
     if objective is None or bound is None:
         return None
-    return 0.0 if bound >= objective else (objective - bound) / max(abs(objective), abs(bound))
+    distance = bound - objective if maximise else objective - bound
+    return distance / max(abs(objective), abs(bound)) if distance > 0 else 0.0
 
 
 @attrs.define
 class PartStatistics:
-    """What one part did in one role, summed over the workers."""
+    """What one part did in one role, summed over the workers. A `gain` is never negative."""
 
     name: str
     role: str
@@ -38,13 +44,14 @@ class PartStatistics:
 
 @attrs.frozen
 class TracePoint:
-    """The best cost and bound at a moment when one of them changed."""
+    """The best objective and bound at a moment when one of them changed."""
 
     seconds: float
     objective: float | None
     bound: float | None
 
 
+@with_defaults_when_unpickled
 @attrs.frozen(kw_only=True)
 class Result:
     """What a run found. `optimal` and `infeasible` are proved; a value not known is None."""
@@ -52,6 +59,8 @@ class Result:
     status: Status
     objective: float | None
     bound: float | None
+    # If so, a higher objective is better, and the bound is an upper one.
+    maximise: bool = False
     seconds: float
     time_to_best: float | None
     iterations: int
@@ -60,6 +69,8 @@ class Result:
     problem: str
     stopped_by: str
     reasons: tuple[str, ...] = ()
+    # The objective, term by term, if the problem breaks it down.
+    costs: dict[str, float] = attrs.Factory(dict)
     parts: tuple[PartStatistics, ...] = attrs.field(default=(), repr=False)
     trace: tuple[TracePoint, ...] = attrs.field(default=(), repr=False)
     config: dict[str, Any] = attrs.field(factory=dict, repr=False)
@@ -70,14 +81,16 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        return relative_gap(self.objective, self.bound)
+        return relative_gap(self.objective, self.bound, self.maximise)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as data for JSON."""
         data = unstructure(attrs.evolve(self, solution=None))
         data["solution"] = data.pop("solution_data")
+        data = {key: data[key] for key in data if key not in _KEYS_OF_VERSION_2 or data[key]}
+        version = VERSION if any(key in data for key in _KEYS_OF_VERSION_2) else 1
         headline = {key: data[key] for key in ("status", "objective", "bound")}
-        return {"format": FORMAT, "version": VERSION, **headline, "gap": self.gap, **data}
+        return {"format": FORMAT, "version": version, **headline, "gap": self.gap, **data}
 
     @classmethod
     def from_dict(cls, data: object) -> "Result":

@@ -10,11 +10,10 @@ may keep state in fields with `init=False`. Two methods are optional on any sear
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
-if TYPE_CHECKING:
-    from ilsrun.result import Result
-    from ilsrun.run import Run
+from ilsrun.result import Result
+from ilsrun.run import Run
 
 __all__ = [
     "Acceptance",
@@ -79,47 +78,47 @@ class Problem(Protocol):
 
 
 class Constructor(Protocol):
-    def construct(self, run: "Run", /) -> Any | None:
+    def construct(self, run: Run, /) -> Any | None:
         """A new feasible solution, or None to pass on to the next constructor."""
 
 
 class Operator(Protocol):
-    def improve(self, solution: Any, run: "Run", /) -> float:
+    def improve(self, solution: Any, run: Run, /) -> float:
         """Improve a feasible solution in place. Return the change in cost: negative, or 0."""
 
 
 class Perturbation(Protocol):
-    def perturb(self, solution: Any, strength: float, run: "Run", /) -> None:
+    def perturb(self, solution: Any, strength: float, run: Run, /) -> None:
         """Remove about the share `strength` (0 to 1) of the solution, in place."""
 
 
 class Repair(Protocol):
-    def repair(self, solution: Any, run: "Run", /) -> bool:
+    def repair(self, solution: Any, run: Run, /) -> bool:
         """Complete a partial solution in place. Return whether it is now feasible."""
 
 
 class Acceptance(Protocol):
-    def accept(self, candidate_cost: float, current_cost: float, run: "Run", /) -> bool:
+    def accept(self, candidate_cost: float, current_cost: float, run: Run, /) -> bool:
         """Whether the search moves on from the candidate."""
 
 
 class Bound(Protocol):
-    def bound(self, run: "Run", /) -> float | None:
+    def bound(self, run: Run, /) -> float | None:
         """A cost that no feasible solution is below, or None."""
 
 
 class Descent(Protocol):
-    def descend(self, operators: Sequence[Callable[[], bool]], run: "Run", /) -> None:
+    def descend(self, operators: Sequence[Callable[[], bool]], run: Run, /) -> None:
         """Decide which operator runs when. Calling one says whether it improved."""
 
 
 class Strength(Protocol):
-    def next_strength(self, improved: bool, run: "Run", /) -> float:
+    def next_strength(self, improved: bool, run: Run, /) -> float:
         """The next perturbation's strength, given whether the last iteration found a new best."""
 
 
 class Selection(Protocol):
-    def choose(self, options: int, run: "Run", /) -> int:
+    def choose(self, options: int, run: Run, /) -> int:
         """Pick one of the `options` pairs of a perturbation and a repair solver."""
 
     def learn(self, option: int, gain: float, seconds: float, /) -> None:
@@ -130,23 +129,26 @@ class Selection(Protocol):
 
 
 class Restart(Protocol):
-    def should_restart(self, run: "Run", /) -> bool:
+    def should_restart(self, run: Run, /) -> bool:
         """Whether to leave the current solution for a newly constructed one."""
 
 
 class Observer(Protocol):
     """Watches a run. Any one of these methods will do."""
 
-    def on_best(self, run: "Run", /) -> None:
+    def on_start(self, run: Run, /) -> None:
+        """The parts are prepared, and the clock is about to start."""
+
+    def on_best(self, run: Run, /) -> None:
         """There is a new best solution."""
 
-    def on_iteration(self, run: "Run", /) -> None:
+    def on_iteration(self, run: Run, /) -> None:
         """An iteration has ended."""
 
-    def on_tick(self, run: "Run", /) -> None:
+    def on_tick(self, run: Run, /) -> None:
         """Called about ten times a second, from the thread that called `solve`."""
 
-    def on_end(self, result: "Result", /) -> None:
+    def on_end(self, result: Result, /) -> None:
         """The run is over, for whatever reason."""
 
 
@@ -172,7 +174,7 @@ class Reporter(Protocol):
     suffixes: ClassVar[tuple[str, ...]]
 
     def render(
-        self, instance: Any, solution: Any, suffix: str, result: "Result | None", /
+        self, instance: Any, solution: Any, suffix: str, result: Result | None, /
     ) -> str | bytes:
         """A page or picture of the solution, and of the run if there was one."""
 
@@ -190,7 +192,7 @@ ROLE_METHODS = {
     "strength": ("next_strength",),
     "selection": ("choose",),
     "restart": ("should_restart",),
-    "observer": ("on_best", "on_iteration", "on_tick", "on_end"),
+    "observer": ("on_start", "on_best", "on_iteration", "on_tick", "on_end"),
     "reader": ("read_instance",),
     "format": ("dump_solution",),
     "reporter": ("render",),

@@ -8,8 +8,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ilsrun.config import Config, ConfigSource, Search, Stop, load_config
-from ilsrun.engine.crew import Crew
+from ilsrun.config import KEY_OF_ROLE, Config, ConfigSource, Stop, load_config
+from ilsrun.engine.setup import Setup
+from ilsrun.engine.workers import Workers
 from ilsrun.errors import PluginError
 from ilsrun.plugins.registry import ExtraPlugin, Registry
 from ilsrun.roles import roles_of
@@ -18,8 +19,6 @@ from ilsrun.support.fingerprint import fingerprint
 __all__ = ["check_part", "check_problem"]
 
 DEADLINE_SECONDS = 0.2
-
-_KEY_OF_ROLE = {field.metadata["role"]: field.name for field in attrs.fields(Search)}
 
 
 def check_part(
@@ -38,14 +37,14 @@ def check_part(
     """
     registry = Registry([part, *plugins])
     name, instances = part.name, list(instances)  # type: ignore[attr-defined]
-    roles = [role for role in roles_of(part) if role in _KEY_OF_ROLE]
+    roles = [role for role in roles_of(part) if role in KEY_OF_ROLE]
     if not roles:
         raise AssertionError(f"{part.__name__} plays no role in the search")
     for role in roles:
         calls = 0
         for instance in instances:
-            cast = _cast_with(name, role, parameters or {}, config, instance, registry)
-            counted = attrs.evolve(cast, stop=Stop(iterations=iterations))
+            own = _config_with(name, role, parameters or {}, config, instance, registry)
+            counted = attrs.evolve(own, stop=Stop(iterations=iterations))
             first, second = (_audited_run(instance, counted, registry) for _ in range(2))
             if first.transcript != second.transcript:
                 raise AssertionError(
@@ -53,14 +52,12 @@ def check_part(
                     "when run.repeatable is true, budget by counting, not by the clock"
                 )
             calls += first.calls_of(name, role)
-            _audited_run(
-                instance, attrs.evolve(cast, stop=Stop(seconds=DEADLINE_SECONDS)), registry
-            )
+            _audited_run(instance, attrs.evolve(own, stop=Stop(seconds=DEADLINE_SECONDS)), registry)
         if not calls:
             raise AssertionError(f"{role} {name!r} was never called on these instances")
 
 
-def _cast_with(
+def _config_with(
     name: str,
     role: str,
     parameters: Mapping[str, Any],
@@ -71,7 +68,7 @@ def _cast_with(
     problem = registry.problem_of(instance).name
     search = load_config(config, problem=problem, plugins=registry).search
     # A proof would end the run before the part has had its turn.
-    overrides: dict[str, Any] = {"search.bounds": [], f"search.{_KEY_OF_ROLE[role]}": name}
+    overrides: dict[str, Any] = {"search.bounds": [], f"search.{KEY_OF_ROLE[role]}": name}
     if role not in ("operator", "bound", "descent"):
         overrides["search.operators"] = []
     if role == "selection":
@@ -80,13 +77,13 @@ def _cast_with(
     return load_config(config, problem=problem, overrides=overrides, plugins=registry)
 
 
-def _audited_run(instance: Any, config: Config, registry: Registry) -> Crew:
-    crew = Crew(instance, config, registry, seed=1, workers=1, debug=True)
+def _audited_run(instance: Any, config: Config, registry: Registry) -> Workers:
+    workers = Workers(Setup(instance, config, registry, seed=1, workers=1, debug=True))
     try:
-        crew.work(None, ())
+        workers.run()
     except PluginError as error:
         raise AssertionError(str(error)) from error
-    return crew
+    return workers
 
 
 def check_problem(problem: type, instance: Any, solution: Any) -> None:

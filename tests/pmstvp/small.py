@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 import ilsrun
 from ilsrun.config import Stop
-from ilsrun.engine.board import Board
+from ilsrun.engine.state import SharedState
+from ilsrun.engine.worker_run import WorkerRun
+from ilsrun.plugins.problem import ProblemAdapter
 from ilsrun_pmstvp import Instance, Schedule
-from ilsrun_pmstvp.problem import Pmstvp
 
 REGISTRY = ilsrun.Registry()
 
@@ -112,6 +113,6 @@ def first_schedule(instance) -> Schedule | None:
 
 def bare_run(instance):
     """A run for calling a part by hand."""
-    board = Board(Pmstvp(), instance, Stop(iterations=1))
-    board.start_clock()
-    return ilsrun.Run(board, seed=1)
+    state = SharedState(ProblemAdapter(REGISTRY.problem_of(instance), instance), Stop(iterations=1))
+    state.start_clock()
+    return WorkerRun(state, seed=1)

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ilsrun.engine.board import Board, allowed_disagreement
-from ilsrun.engine.seats import Seat
+from ilsrun.engine.parts import ActivePart
+from ilsrun.engine.tolerance import allowed_disagreement
 from ilsrun.errors import PluginError
+from ilsrun.plugins.problem import ProblemAdapter
 from ilsrun.run import Run
 from ilsrun.support.fingerprint import fingerprint
 
@@ -21,8 +22,8 @@ _ANSWERS_YES_OR_NO = ("repair", "accept", "should_restart")
 
 
 class Auditor:
-    def __init__(self, board: Board, run: Run) -> None:
-        self._board = board
+    def __init__(self, problem: ProblemAdapter, run: Run) -> None:
+        self._problem = problem
         self._run = run
         self._inputs = self._fingerprint_inputs()
         self._constructed: list[Any] = []
@@ -34,17 +35,16 @@ class Auditor:
         return {name: fingerprint(value) for name, value in inputs.items()}
 
     def watch(
-        self, seat: Seat, method: str, arguments: tuple[Any, ...], call: Callable[[], Any]
+        self, active: ActivePart, method: str, arguments: tuple[Any, ...], call: Callable[[], Any]
     ) -> Any:
         """Make the call, and raise PluginError if the part breaks a rule of its role."""
-        problem, instance = self._board.problem, self._run.instance
-        before = problem.check(instance, arguments[0])[0] if method == "improve" else None
+        before = self._problem.evaluate(arguments[0])[0] if method == "improve" else None
         answer = call()
-        fault = self._changed_input() or self._odd_answer(method, answer)
+        fault = self._changed_input() or self._odd_answer(active, method, answer)
         if before is not None and not fault:
             fault = self._false_improvement(arguments[0], before, answer)
         if fault:
-            raise PluginError(f"{seat.entry.label} {fault}")
+            raise PluginError(f"{active.entry.label} {fault}")
         made = arguments[0] if method in _TAKES_SOLUTION else None
         self.transcript.update(fingerprint((method, answer, made)).encode())
         return answer
@@ -54,12 +54,13 @@ class Auditor:
         changed = [name for name in now if now[name] != self._inputs[name]]
         return f"changed {changed[0]}, which it must leave alone" if changed else None
 
-    def _odd_answer(self, method: str, answer: Any) -> str | None:
+    def _odd_answer(self, active: ActivePart, method: str, answer: Any) -> str | None:
         if method in _ANSWERS_YES_OR_NO and not isinstance(answer, bool | np.bool_):
             return f"returned {answer!r} from {method}, not True or False"
         if method == "next_strength" and not (isinstance(answer, Real) and 0 <= float(answer) <= 1):
             return f"returned {answer!r} as a strength, not a number from 0 to 1"
-        if method == "perturb" and answer is not None:
+        is_kick = not getattr(active.part, "needs_repair", True)
+        if method == "perturb" and answer is not None and not is_kick:
             return "returned something from perturb, which must change the solution in place"
         if method == "construct" and answer is not None:
             if any(answer is earlier for earlier in [self._run.initial, *self._constructed]):
@@ -68,12 +69,14 @@ class Auditor:
         return None
 
     def _false_improvement(self, solution: Any, before: float, delta: Any) -> str | None:
-        after, violations = self._board.problem.check(self._run.instance, solution)
+        after, violations = self._problem.evaluate(solution)
         tolerance = allowed_disagreement(before, after)
+        objective = self._problem.objective
+        change = f"from {objective(before):.10g} to {objective(after):.10g}"
         if violations:
             return f"gave an infeasible solution: {violations[0]}"
         if after > before + tolerance:
-            return f"made the solution worse, from {before:.10g} to {after:.10g}"
+            return f"made the solution worse, {change}"
         if isinstance(delta, Real) and delta == 0 and after < before - tolerance:
-            return f"reported no change in cost, but it went from {before:.10g} to {after:.10g}"
+            return f"reported no change in cost, but it went {change}"
         return None

@@ -4,7 +4,7 @@ from ilsrun.engine.steps import Steps
 
 
 def search(steps: Steps) -> None:
-    """Run one worker's search to its end. The best solution is left on the shared board."""
+    """Run one worker's search to its end. The best solution is left in the shared state."""
     current = steps.start()
     if current is None:
         return

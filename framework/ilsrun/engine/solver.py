@@ -1,25 +1,18 @@
-"""`solve` and `bound`: settle the options, then hand over to a crew of workers."""
+"""`solve` and `bound`: settle the set-up, then hand it to the workers."""
 
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
 
 from ilsrun.config import DEFAULT_PRESET, Config, ConfigSource, load_config
-from ilsrun.engine.crew import Crew
+from ilsrun.engine.setup import Setup
+from ilsrun.engine.workers import Workers
 from ilsrun.errors import InputError, located
 from ilsrun.files.schema import structure, unstructure
 from ilsrun.plugins.registry import PluginSource, Registry
 from ilsrun.result import Result
-
-MAX_WORKERS = 256
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+from ilsrun.run import Run
 
 
 def solve(
@@ -34,14 +27,18 @@ def solve(
     overrides: Mapping[str, Any] | None = None,
     initial: Any = None,
     observers: Iterable[Any] = (),
+    stop_when: Callable[[Run], object] | None = None,
     debug: bool = False,
     plugins: PluginSource = (),
 ) -> Result:
-    """Search for the cheapest solution of an instance.
+    """Search for the best solution of an instance.
 
     `iterations` without `time_limit` lifts the configuration's time limit. `workers` defaults to
     the available cores, or to one under an iteration limit, so that such a run repeats exactly.
     The result is never worse than a feasible `initial`; an infeasible one is repaired.
+
+    A function among `observers` is called with the Run on each new best. `stop_when(run)` is asked
+    after each iteration and new best, and ten times a second; a true answer ends the run.
 
     Raises InputError before the search; PluginError or Interrupted, each with the `result` so
     far, during it.
@@ -52,14 +49,8 @@ def solve(
         config, problem=problem, overrides=overrides, disable=disable, plugins=registry
     )
     resolved = _with_limits(resolved, time_limit, iterations)
-    if workers is None:
-        workers = min(available_cores(), MAX_WORKERS) if resolved.stop.iterations is None else 1
-    if not 1 <= workers <= MAX_WORKERS:
-        raise InputError(f"expected 1 to {MAX_WORKERS}, got {workers}", place="workers")
-    if seed < 0:
-        raise InputError(f"expected 0 or more, got {seed}", place="seed")
-    crew = Crew(instance, resolved, registry, seed=seed, workers=workers, debug=debug)
-    return crew.work(initial, observers)
+    setup = Setup(instance, resolved, registry, seed=seed, workers=workers, debug=debug)
+    return Workers(setup, initial, observers, stop_when).run()
 
 
 def bound(
@@ -80,7 +71,7 @@ def bound(
         resolved.search, constructors=(), operators=(), perturbation=(), repair=()
     )
     resolved = _with_limits(attrs.evolve(resolved, search=search), time_limit, None)
-    return Crew(instance, resolved, registry, seed=0, workers=1, debug=False).work(None, ())
+    return Workers(Setup(instance, resolved, registry, workers=1)).run()
 
 
 def _with_limits(config: Config, seconds: float | None, iterations: int | None) -> Config:

@@ -14,7 +14,7 @@ from attrs.validators import deep_iterable, ge, gt, min_len, optional
 
 from ilsrun import api
 from ilsrun.config import DEFAULT_PRESET, Config, is_file_name, load_config
-from ilsrun.engine.seats import prepare_parts, seat_parts
+from ilsrun.engine.setup import Setup
 from ilsrun.errors import InputError, located, unknown_name
 from ilsrun.files.documents import check_version, read_toml
 from ilsrun.files.schema import structure
@@ -98,7 +98,7 @@ def load_plan(
         configs = _configurations(plan, path, problems.pop(), registry)
         for config in configs.values():
             # A missing solver should show now, not as a failure of every run.
-            prepare_parts(seat_parts(config, registry, instance, announce=False))
+            Setup(instance, config, registry).prepare_parts()
         if len(instances) * len(configs) * len(plan.seeds) > MAX_RUNS:
             raise InputError(f"more runs than the limit of {MAX_RUNS:,}")
 
@@ -182,7 +182,7 @@ def _configurations(
         base = plan.config.get(name, {"extends": name})
         label = Path(name).stem if is_file_name(name) else name
         whole = configs[label] = resolve(base, "ablate")
-        in_use = [part for _, _, part in whole.search.cast() if whole.enabled(part)]
+        in_use = [part for _, _, part in whole.search.parts() if whole.enabled(part)]
         for parts in plan.ablate.parts:
             for part in parts:
                 if part not in in_use:

@@ -7,7 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 from time import perf_counter
 
-from ilsrun.engine.solver import available_cores
+from ilsrun.engine.setup import available_cores
 from ilsrun.experiments.executors import Cluster, Local
 from ilsrun.experiments.plan import PlannedRun, load_plan
 from ilsrun.experiments.store import Outcome, Store

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from enum import Enum
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -22,7 +23,14 @@ def _mismatch(expected: str, value: object) -> InputError:
     )
 
 
+def _without_numpy(value: Any) -> Any:
+    """A numpy scalar or array as Python's own. Asking by module spares `--help` the import."""
+    is_numpy = type(value).__module__ == "numpy" and hasattr(value, "tolist")
+    return value.tolist() if is_numpy else value
+
+
 def _scalar(value: Any, kind: type) -> Any:
+    value = _without_numpy(value)
     if kind is float and type(value) is int and abs(value) < 1e300:
         return float(value)
     if kind is int and type(value) is float and value.is_integer() and abs(value) < 2**53:
@@ -41,7 +49,7 @@ def _literal(value: Any, kind: Any) -> Any:
 
 
 def _sequence(value: Any, kind: Any) -> Any:
-    arguments = get_args(kind)
+    value, arguments = _without_numpy(value), get_args(kind)
     if isinstance(value, str) and arguments[0] is str:
         value = [value]
     if not isinstance(value, list | tuple):
@@ -147,14 +155,18 @@ def structure(value: object, kind: type[T], place: str = "") -> T:
 def unstructure(record: object) -> dict[str, Any]:
     """The constructor arguments of an attrs object, as plain data."""
     fields = attrs.fields(type(record))  # type: ignore[arg-type]
-    return {field.alias: _plain(getattr(record, field.name)) for field in fields if field.init}
+    return {field.alias: plain(getattr(record, field.name)) for field in fields if field.init}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """The value in Python's own types, which JSON and TOML can hold."""
+    value = _without_numpy(value)
+    if isinstance(value, str | int | float | None) and not isinstance(value, Enum):
+        return value
     if attrs.has(type(value)):
         return unstructure(value)
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {_without_numpy(key): plain(item) for key, item in value.items()}
     return _converter.unstructure(value)

@@ -7,23 +7,13 @@ from collections.abc import Iterable, Iterator
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 import pluggy
 
 from ilsrun.errors import InputError, PluginError
 from ilsrun.plugins import hooks
-
-
-class Package(NamedTuple):
-    """Where a plugin comes from: a distribution, or a file with no version."""
-
-    name: str
-    version: str | None = None
-
-
-def describe_exception(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
+from ilsrun.plugins.entry import Package, describe_exception
 
 
 def _import_file(path: Path) -> ModuleType:

@@ -1,52 +1,17 @@
 """The parts and presets that the plugins offer."""
 
-import inspect
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
-
-import attrs
+from typing import TypeAlias
 
 from ilsrun.errors import IlsrunError, InputError, PluginError, unknown_name
-from ilsrun.plugins.discovery import Package, Plugins
-from ilsrun.roles import roles_of
+from ilsrun.plugins.discovery import Plugins
+from ilsrun.plugins.entry import Entry, Package
 from ilsrun.support.log import warn
 
 # A plugin file, or a part's class.
 ExtraPlugin: TypeAlias = str | PathLike[str] | type
-
-
-@attrs.frozen
-class Entry:
-    """One registered part."""
-
-    name: str
-    problem: str | None
-    roles: tuple[str, ...]
-    cls: type
-    package: Package
-
-    @classmethod
-    def of(cls, part: Any, package: Package) -> "Entry":
-        if not (isinstance(part, type) and attrs.has(part)):
-            raise TypeError(f"{part!r} is not an attrs class")
-        name = getattr(part, "name", None)
-        if not isinstance(name, str):
-            raise TypeError(f"{part.__name__} needs `name: ClassVar[str]`")
-        roles = roles_of(part)
-        if not roles:
-            raise TypeError(f"{part.__name__} has no method of any role, such as `improve`")
-        problem = name if "problem" in roles else getattr(part, "problem", None)
-        return cls(name, problem, roles, part, package)
-
-    @property
-    def doc(self) -> str:
-        return inspect.cleandoc(self.cls.__doc__ or "")
-
-    @property
-    def label(self) -> str:
-        return f"part {self.name!r} of package {self.package.name}"
 
 
 class Registry:
@@ -108,7 +73,7 @@ class Registry:
         """The error for something not found, which a plugin that failed to load may hold."""
         if self.failures:
             return PluginError(
-                f"{message}\nIt may be in a broken plugin: {'; '.join(self.failures)}"
+                f"{message}. It may be in a broken plugin: {'; '.join(self.failures)}"
             )
         return InputError(message)
 

@@ -28,7 +28,7 @@ def test_solve_writes_what_check_and_report_read(tmp_path):
 
 def test_the_summary_has_a_row_for_each_part_that_is_switched_on():
     done = cli("solve", SMALL, "--config", "paper", "--disable", "milp-search", "--iterations", 5)
-    names = [line.split()[0] for line in done.stdout.splitlines()[-7:]]
+    names = [line.split()[0] for line in done.stdout.splitlines()[-8:]]
     assert names == [
         "insertion",
         "milp-repair",
@@ -37,6 +37,7 @@ def test_the_summary_has_a_row_for_each_part_that_is_switched_on():
         "relocate",
         "empty-machines",
         "first-fit",
+        "check",
     ]
     assert "cost gained" in done.stdout
 

@@ -11,7 +11,7 @@ from ilsrun.cli.console import print_facts, print_json, print_line, print_table
 from ilsrun.errors import unknown_name
 
 if TYPE_CHECKING:
-    from ilsrun.plugins.registry import Entry
+    from ilsrun.plugins.entry import Entry
 
 
 def command(

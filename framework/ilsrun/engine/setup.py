@@ -1,0 +1,132 @@
+"""All that is settled before a run: the problem, the configuration, and which parts take part."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import attrs
+
+from ilsrun.config import ESSENTIAL_ROLES, KEY_OF_ROLE, Config
+from ilsrun.engine.parts import ActivePart, PartsByRole
+from ilsrun.engine.versions import versions_of
+from ilsrun.errors import InputError
+from ilsrun.files.schema import structure
+from ilsrun.plugins.entry import Entry
+from ilsrun.plugins.problem import ProblemAdapter
+from ilsrun.plugins.registry import Registry
+from ilsrun.result import PartStatistics
+from ilsrun.support.log import log, warn
+
+MAX_WORKERS = 256
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@attrs.frozen
+class _Refusal:
+    reason: str
+    by_problem: bool
+
+
+class Setup:
+    def __init__(
+        self,
+        instance: Any,
+        config: Config,
+        registry: Registry,
+        *,
+        seed: int = 0,
+        workers: int | None = None,
+        debug: bool = False,
+    ) -> None:
+        self.config = config
+        self.problem = ProblemAdapter(registry.problem_of(instance), instance)
+        self.debug = debug
+        self.seed = structure(seed, int, "seed")
+        if self.seed < 0:
+            raise InputError(f"expected 0 or more, got {seed}", place="seed")
+        if workers is None:
+            # With one worker, a run that iterations limit repeats exactly.
+            workers = min(available_cores(), MAX_WORKERS) if config.stop.iterations is None else 1
+        self.workers = structure(workers, int, "workers")
+        if not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"expected 1 to {MAX_WORKERS}, got {workers}", place="workers")
+        self._entries = [
+            (role, registry.find(name, config.problem, role))
+            for _, role, name in config.search.parts()
+            if config.enabled(name)
+        ]
+        self._refusals: dict[str, _Refusal | None] = {}
+        self._built = {self.problem.entry.name: self.problem.part}
+
+    def prepare_parts(self) -> None:
+        """Build one worker's parts, and let each do what should not be on the clock."""
+        self.prepare(self.build_parts(), give_up=lambda: False)
+
+    def build_parts(self) -> PartsByRole:
+        """Each part that takes the instance on, built once however many roles it plays."""
+        parts: PartsByRole = defaultdict(list)
+        built: dict[str, Any] = {}
+        for role, entry in self._entries:
+            name = entry.name
+            if name not in built:
+                built[name] = structure(self.config.parameters(name), entry.cls, f"plugin.{name}")
+            if name not in self._refusals:
+                self._refusals[name] = self._refusal(entry, built[name])
+            if self._refusals[name] is None:
+                parts[role].append(ActivePart(entry, built[name], PartStatistics(name, role)))
+                self._built.setdefault(name, built[name])
+        return parts
+
+    def prepare(self, parts: PartsByRole, give_up: Callable[[], bool]) -> None:
+        for active in {each.entry.name: each for role in parts.values() for each in role}.values():
+            if hasattr(active.part, "prepare") and not give_up():
+                active.entry.call(active.part.prepare)
+            if hasattr(active.part, "prepare_for") and not give_up():
+                active.entry.call(active.part.prepare_for, self.problem.instance)
+
+    def _refusal(self, entry: Entry, part: Any) -> _Refusal | None:
+        if entry.problem == self.config.problem:
+            reason = self.problem.ask("declines_part", part)
+            if reason is not None:
+                return _Refusal(reason, by_problem=True)
+        if hasattr(part, "declines") and (
+            reason := entry.call(part.declines, self.problem.instance)
+        ):
+            return _Refusal(reason, by_problem=False)
+        return None
+
+    def require_roles(self, parts: PartsByRole, *, has_start: bool) -> None:
+        """Fail if every part has declined in a role that the search cannot do without."""
+        for role in ESSENTIAL_ROLES if has_start else ("constructor", *ESSENTIAL_ROLES):
+            names = [entry.name for own, entry in self._entries if own == role]
+            if names and not parts[role]:
+                raise InputError(
+                    f"no {role} takes this instance: {self._reasons(names)}",
+                    place=f"search.{KEY_OF_ROLE[role]}",
+                )
+
+    def announce_refusals(self) -> None:
+        refusals = {name: refusal for name, refusal in self._refusals.items() if refusal}
+        for name, refusal in refusals.items():
+            if refusal.by_problem and refusal.reason:
+                warn(f"{name} is left out: {refusal.reason}")
+        if own := [name for name, refusal in refusals.items() if not refusal.by_problem]:
+            log(f"left out for this instance: {self._reasons(own)}")
+
+    def _reasons(self, names: Iterable[str]) -> str:
+        names_by_reason = defaultdict(list)
+        for name in dict.fromkeys(names):
+            if refusal := self._refusals[name]:
+                names_by_reason[refusal.reason or "not made for such an instance"].append(name)
+        return "; ".join(f"{', '.join(each)} ({why})" for why, each in names_by_reason.items())
+
+    def versions(self) -> dict[str, str]:
+        """The versions of all that can sway this run."""
+        entries = [self.problem.entry, *(entry for _, entry in self._entries)]
+        return versions_of([entry.package for entry in entries], list(self._built.values()))
