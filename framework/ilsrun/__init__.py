@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ilsrun.config import Config, load_config
     from ilsrun.engine.solver import bound, solve
     from ilsrun.errors import IlsrunError, InputError, Interrupted, PluginError
+    from ilsrun.plugins.functions import part
     from ilsrun.plugins.hooks import Register, hookimpl
     from ilsrun.plugins.registry import Registry
     from ilsrun.result import Result, read_result
@@ -37,6 +38,7 @@ __all__ = [
     "freeze",
     "hookimpl",
     "load_config",
+    "part",
     "read",
     "read_result",
     "read_solution",
@@ -60,6 +62,7 @@ if not TYPE_CHECKING:
             ],
             "ilsrun.config": ["Config", "load_config"],
             "ilsrun.errors": ["IlsrunError", "InputError", "Interrupted", "PluginError"],
+            "ilsrun.plugins.functions": ["part"],
             "ilsrun.plugins.hooks": ["Register", "hookimpl"],
             "ilsrun.support.log": ["enable_logging"],
             "ilsrun.plugins.registry": ["Registry"],

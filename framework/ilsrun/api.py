@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from ilsrun.errors import InputError, located
 from ilsrun.files.documents import read_json
+from ilsrun.files.inputs import noting_opened_files, reading_solution
 from ilsrun.files.reading import read_bytes
 from ilsrun.files.writing import write_atomically
 from ilsrun.plugins.entry import Entry
@@ -30,7 +31,7 @@ def read(*files: PathName, plugins: PluginSource = ()) -> Any:
         if not read_bytes(path, 1):
             raise InputError("the file is empty", path)
     readers = registry.serving(None, "reader")
-    with located(", ".join(map(str, paths))):
+    with located(", ".join(map(str, paths))), noting_opened_files():
         willing = [entry for entry in readers if entry.call(entry.cls().recognises, paths)]
         if len(willing) > 1:
             claimants = " and ".join(entry.label for entry in willing)
@@ -88,7 +89,7 @@ def part_for_suffix(registry: Registry, instance: Any, role: str, path: Path) ->
 def read_solution(instance: Any, file: PathName, *, plugins: PluginSource = ()) -> Any:
     """The solution in a file, feasible or not. The extension decides the format."""
     registry, path = Registry.of(plugins), Path(file)
-    with located(path):
+    with located(path), reading_solution():
         if path.suffix.lower() != RESULT_SUFFIX:
             entry = part_for_suffix(registry, instance, "format", path)
             return entry.call(entry.cls().read_solution, instance, path)

@@ -13,11 +13,14 @@ from attrs.validators import and_, ge, gt, lt, optional
 from ilsrun.errors import InputError, located, unknown_name
 from ilsrun.files.documents import check_version, read_toml
 from ilsrun.files.schema import as_known, match_keys, structure, unstructure
+from ilsrun.plugins.registry import DEFAULT_PRESET as DEFAULT_PRESET
 from ilsrun.plugins.registry import PluginSource, Registry
+from ilsrun.roles import SOLUTION_ROLES
 from ilsrun.support.pickling import with_defaults_when_unpickled
 
 VERSION = 1
-DEFAULT_PRESET = "default"
+# How long a problem with no preset file is given.
+DEFAULT_SECONDS = 10.0
 
 Table: TypeAlias = dict[str, Any]
 # A table, and where it came from.
@@ -157,6 +160,8 @@ def _layers(
             name = as_known(str(source), registry.preset_names())
             problem = problem or _problem_of_preset(name, registry)
             path = registry.preset(name, problem)
+            if path is None:
+                return [(_preset_of_parts(problem, registry), DEFAULT_PRESET)], problem
         else:
             path = folder / source
         table, origin, folder = read_toml(path), str(path), path.parent
@@ -176,6 +181,15 @@ def _layers(
             return [(table, origin)], problem or _problem_of_preset(DEFAULT_PRESET, registry)
         ancestors, problem = _layers(structure(parent, str), problem, registry, folder, seen)
     return [*ancestors, (table, origin)], problem
+
+
+def _preset_of_parts(problem: str, registry: Registry) -> Table:
+    """The default of a problem that has no preset file: every part that was made for it."""
+    search = {
+        KEY_OF_ROLE[role]: [entry.name for entry in registry.made_for(problem, role)]
+        for role in SOLUTION_ROLES
+    }
+    return {"search": search, "stop": {"seconds": DEFAULT_SECONDS}}
 
 
 def _in_lower_case(table: Table) -> Table:

@@ -54,6 +54,10 @@ def located(file: str | PathLike[str] | None = None, place: str | None = None) -
         raise
 
 
+def describe_exception(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is no `kind`, and suggest the nearest one that is."""
     by_folded = {option.casefold(): option for option in sorted(known)}

@@ -1,11 +1,17 @@
 """The roles that a part can play. A part plays each role whose method it has.
 
 A part is an attrs class with a class attribute `name`, and `problem` unless it suits any
-problem. Its fields are its TOML parameters. Each worker of each run builds its own, so a part
-may keep state in fields with `init=False`. Two methods are optional on any search part:
+problem; or it is a function under `@ilsrun.part`. Its fields are its TOML parameters. Each worker
+of each run builds its own, so a part may keep state in fields with `init=False`. These are
+optional on any search part:
 
-- `declines(instance) -> str | None` gives a reason to sit this instance out.
+- `declines(instance) -> str | None` gives a reason to be left out for this instance.
 - `prepare() -> None` runs before the clock starts: compile here, or report a missing solver.
+- `prepare_for(instance) -> None` runs next, for what only some instances need.
+- `depends_on` names the distributions whose versions the result should record.
+
+A problem's own parts speak of its objective. The parts that steer are given costs, which are
+always minimised: where the problem maximises, a cost is minus the objective.
 """
 
 from collections.abc import Callable, Sequence
@@ -36,7 +42,7 @@ __all__ = [
 
 
 class Verdict(NamedTuple):
-    """What a problem says of a solution. Costs are minimised."""
+    """What a problem says of a solution. `cost` is its objective, even one to be maximised."""
 
     cost: float
     violations: Sequence[str] = ()
@@ -49,12 +55,18 @@ class Verdict(NamedTuple):
 class Problem(Protocol):
     """Says what a solution is worth. Solutions are mutable objects of the problem's choosing.
 
-    Optional methods:
+    `check` is the only method that it needs. With `maximise = True`, higher is better. The
+    defaults of `copy`, `encode` and `decode` serve lists, arrays and attrs classes.
+
+    Further optional methods:
 
     - `describe(instance) -> dict[str, str]`: what was understood, for people.
     - `features(instance) -> dict[str, float]`: sizes by which experiments group instances.
     - `summarise(instance, solution) -> dict[str, str]`: figures beside the cost, for people.
-    - `round_bound(instance, bound) -> float`: the least possible cost from `bound` up.
+    - `round_bound(instance, bound) -> float`: the tightest bound that follows from `bound`.
+    - `breakdown(instance, solution) -> dict[str, float]`: the objective, term by term.
+    - `declines_part(instance, part) -> str | None`: a reason to leave out a part that names this
+      problem. It is shown as a warning, unless it is empty.
     - `salvage(instance, solution) -> None`: remove from an infeasible solution what makes it
       so, for a repair solver to complete.
     - `freeze(instance, solution, moment) -> instance`: the instance in which all that the
@@ -64,8 +76,8 @@ class Problem(Protocol):
     name: ClassVar[str]
     instance_type: ClassVar[type]
 
-    def check(self, instance: Any, solution: Any, /) -> Verdict:
-        """Cost and violations, from scratch. Called on every changed solution."""
+    def check(self, instance: Any, solution: Any, /) -> Verdict | float:
+        """Objective and violations, from scratch. A plain number means no violations."""
 
     def copy(self, solution: Any, /) -> Any:
         """A solution that shares nothing mutable with this one."""
@@ -84,12 +96,21 @@ class Constructor(Protocol):
 
 class Operator(Protocol):
     def improve(self, solution: Any, run: Run, /) -> float:
-        """Improve a feasible solution in place. Return the change in cost: negative, or 0."""
+        """Improve a feasible solution in place. Return the change in the objective, or 0."""
 
 
 class Perturbation(Protocol):
-    def perturb(self, solution: Any, strength: float, run: Run, /) -> None:
-        """Remove about the share `strength` (0 to 1) of the solution, in place."""
+    """With `needs_repair = False` it is a kick: it leaves a complete solution.
+
+    With `needs_repair = True` it is left out when no repair solver is in play. With neither, it
+    is followed by a repair solver if there is one, and is else taken for a kick.
+    """
+
+    def perturb(self, solution: Any, strength: float, run: Run, /) -> float | None:
+        """Remove or change about the share `strength` (0 to 1) of the solution, in place.
+
+        One that is declared a kick may return the change in the objective.
+        """
 
 
 class Repair(Protocol):
@@ -104,7 +125,7 @@ class Acceptance(Protocol):
 
 class Bound(Protocol):
     def bound(self, run: Run, /) -> float | None:
-        """A cost that no feasible solution is below, or None."""
+        """An objective that no feasible solution beats, or None."""
 
 
 class Descent(Protocol):
@@ -197,6 +218,8 @@ ROLE_METHODS = {
     "format": ("dump_solution",),
     "reporter": ("render",),
 }
+# The roles that work on a problem's solutions. The other roles of the search steer it.
+SOLUTION_ROLES = ("bound", "constructor", "operator", "perturbation", "repair")
 
 
 def roles_of(part: type) -> tuple[str, ...]:

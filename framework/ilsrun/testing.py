@@ -3,6 +3,8 @@
 import json
 import pickle
 from collections.abc import Iterable, Mapping
+from enum import Enum
+from functools import partial
 from typing import Any
 
 import attrs
@@ -12,6 +14,10 @@ from ilsrun.config import KEY_OF_ROLE, Config, ConfigSource, Stop, load_config
 from ilsrun.engine.setup import Setup
 from ilsrun.engine.workers import Workers
 from ilsrun.errors import PluginError
+from ilsrun.plugins.discovery import Package
+from ilsrun.plugins.entry import Entry
+from ilsrun.plugins.functions import class_of
+from ilsrun.plugins.problem import ProblemAdapter
 from ilsrun.plugins.registry import ExtraPlugin, Registry
 from ilsrun.roles import roles_of
 from ilsrun.support.fingerprint import fingerprint
@@ -19,10 +25,11 @@ from ilsrun.support.fingerprint import fingerprint
 __all__ = ["check_part", "check_problem"]
 
 DEADLINE_SECONDS = 0.2
+_IMMUTABLE = (str, bytes, int, float, frozenset, type(None), np.number, np.bool_, Enum)
 
 
 def check_part(
-    part: type,
+    part: Any,
     instances: Iterable[Any],
     *,
     parameters: Mapping[str, Any] | None = None,
@@ -32,14 +39,20 @@ def check_part(
 ) -> None:
     """Run a part in each of its roles on each instance, in short searches under `--debug`.
 
-    It must keep solutions feasible, report true costs and bounds, leave the instance alone, repeat
-    under a seed and stop at the time limit. `config` supplies the parts in the other roles.
+    The part is a class, a function, or the name of one that is installed or in `plugins`. It must
+    keep solutions feasible, report true costs and bounds, leave the instance alone, repeat under
+    a seed and stop at the time limit. `config` supplies the parts in the other roles.
     """
-    registry = Registry([part, *plugins])
-    name, instances = part.name, list(instances)  # type: ignore[attr-defined]
-    roles = [role for role in roles_of(part) if role in KEY_OF_ROLE]
+    instances = list(instances)
+    if not instances:
+        raise AssertionError("give at least one instance")
+    cls: Any = class_of(part)
+    registry = Registry(plugins if isinstance(part, str) else [part, *plugins])
+    if isinstance(part, str):
+        cls = registry.find(part, registry.problem_of(instances[0]).name).cls
+    name, roles = cls.name, [role for role in roles_of(cls) if role in KEY_OF_ROLE]
     if not roles:
-        raise AssertionError(f"{part.__name__} plays no role in the search")
+        raise AssertionError(f"{cls.__name__} plays no role in the search")
     for role in roles:
         calls = 0
         for instance in instances:
@@ -86,33 +99,36 @@ def _audited_run(instance: Any, config: Config, registry: Registry) -> Workers:
     return workers
 
 
-def check_problem(problem: type, instance: Any, solution: Any) -> None:
-    """Check a problem's methods on one of its instances and a feasible solution."""
-    part, before = problem(), fingerprint((instance, solution))
-    cost, violations = part.check(instance, solution)
-    copy = part.copy(solution)
-    decoded = part.decode(instance, json.loads(json.dumps(part.encode(instance, solution))))
-    unpickled = pickle.loads(pickle.dumps((instance, solution)))
+def check_problem(problem: Any, instance: Any, solution: Any) -> None:
+    """Check a problem's methods, or their defaults, on an instance and a feasible solution."""
+    entry = Entry.of(problem, Package(problem.__module__))
+    adapter, before = ProblemAdapter(entry, instance), fingerprint((instance, solution))
+    cost, violations = adapter.evaluate(solution)
+    copy = adapter.copy(solution)
+    decoded = adapter.decode(json.loads(json.dumps(adapter.encode(solution))))
+    other_instance, unpickled = pickle.loads(pickle.dumps((instance, solution)))
+    unpickled_cost = ProblemAdapter(entry, other_instance).evaluate(unpickled)[0]
+    shares = _shares_state(instance, solution, copy)
     for holds, fault in [
         (not violations, f"finds the given solution infeasible: {violations}"),
         (fingerprint((instance, solution)) == before, "changes the instance or the solution"),
-        (not _shares_state(solution, copy), "makes copies that share state with the original"),
-        (part.check(instance, copy)[0] == cost, "makes copies that differ in cost"),
-        (part.check(instance, decoded)[0] == cost, "does not decode what it has encoded"),
-        (part.check(*unpickled)[0] == cost, "has instances or solutions that pickling changes"),
+        (not shares, "makes copies that share state with the original"),
+        (adapter.evaluate(copy)[0] == cost, "makes copies that differ in cost"),
+        (adapter.evaluate(decoded)[0] == cost, "does not decode what it has encoded"),
+        (unpickled_cost == cost, "has instances or solutions that pickling changes"),
     ]:
         if not holds:
             raise AssertionError(f"{problem.__name__} {fault}")
 
 
-def _shares_state(original: Any, copy: Any) -> bool:
-    if isinstance(original, str | bytes | int | float | frozenset | None):
+def _shares_state(instance: Any, original: Any, copy: Any) -> bool:
+    if original is instance or isinstance(original, _IMMUTABLE):
         return False
     if isinstance(original, np.ndarray):
         return bool(original.flags.writeable and np.shares_memory(original, copy))
     if original is copy and not isinstance(original, tuple):
         return True
-    return any(map(_shares_state, _contents(original), _contents(copy)))
+    return any(map(partial(_shares_state, instance), _contents(original), _contents(copy)))
 
 
 def _contents(value: Any) -> Iterable[Any]:

@@ -25,7 +25,7 @@ class _TypicalSetback:
 
 @attrs.frozen
 class Better:
-    """Accept a candidate only if it is cheaper than the current solution."""
+    """Accept a candidate only if it is better than the current solution."""
 
     name: ClassVar[str] = "better"
 

@@ -18,7 +18,8 @@ class Log:
     every: int = attrs.field(default=1000, validator=ge(0))
 
     def on_best(self, run: Run) -> None:
-        log(f"new best {run.best_cost:.10g} at {run.elapsed:.3f} s, iteration {run.iterations}")
+        best = run.best_objective
+        log(f"new best {best:.10g} at {run.elapsed:.3f} s, iteration {run.iterations}")
 
     def on_iteration(self, run: Run) -> None:
         if self.every and run.iterations % self.every == 0:

@@ -8,7 +8,8 @@ from typing import Any
 from ilsrun.engine.parts import ActivePart
 from ilsrun.engine.state import SharedState
 from ilsrun.errors import InputError
-from ilsrun.plugins.entry import Entry, Package
+from ilsrun.plugins.discovery import Package
+from ilsrun.plugins.entry import Entry
 from ilsrun.result import PartStatistics
 from ilsrun.roles import ROLE_METHODS
 from ilsrun.run import Run

@@ -9,9 +9,6 @@ import attrs
 from ilsrun.plugins.entry import Entry
 from ilsrun.result import PartStatistics
 
-# The roles that work on solutions, each of whose parts has a row in the result.
-REPORTED_ROLES = ("bound", "constructor", "operator", "perturbation", "repair")
-
 
 @attrs.define
 class ActivePart:

@@ -229,7 +229,9 @@ class Steps:
         self, kick: ActivePart, solution: Any, change: Any, current: Candidate
     ) -> Candidate:
         """The kicked solution. A kick that leaves an infeasible one is undone."""
-        if change is not None and hasattr(kick.part, "needs_repair"):
+        is_declared = hasattr(kick.part, "needs_repair")
+        # What any other perturbation returns is ignored: it may be an item that it removed.
+        if change is not None and (is_declared or self._trusts_changes):
             if not _is_number(change):
                 raise PluginError(
                     f"{kick.entry.label} returned {type(change).__name__}; a kick changes the "
@@ -239,11 +241,15 @@ class Steps:
         try:
             cost = self._run.checked_cost(solution, kick)
         except Infeasible as error:
-            if error.__cause__ and hasattr(kick.part, "needs_repair"):
+            if error.__cause__ and is_declared:
                 raise
             kick.count("infeasible")
             return Candidate(self._problem.copy(current.solution), current.cost)
         self._run.record(solution, cost)
+        if self._trusts_changes:
+            self._state.warn_once(
+                f"{kick.entry.name} returns no change in cost, so each of its solutions is checked"
+            )
         return Candidate(solution, cost)
 
     def end_iteration(self, candidate: Candidate | None, current: Candidate) -> bool:

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from ilsrun.plugins.entry import Package
+from ilsrun.plugins.discovery import Package
 
 # The random generator, and the compiler that ilsrun installs for any plugin's kernels.
 _ALWAYS = ("numpy", "numba", "llvmlite")

@@ -10,7 +10,7 @@ from ilsrun.engine.audit import Auditor
 from ilsrun.engine.loop import search
 from ilsrun.engine.observers import as_observer, as_stop_observer
 from ilsrun.engine.outcome import result_of, with_costs, with_solution_data
-from ilsrun.engine.parts import REPORTED_ROLES, PartsByRole, total_statistics
+from ilsrun.engine.parts import PartsByRole, total_statistics
 from ilsrun.engine.setup import Setup
 from ilsrun.engine.state import SharedState
 from ilsrun.engine.steps import Steps
@@ -18,6 +18,7 @@ from ilsrun.engine.threads import start_worker
 from ilsrun.engine.worker_run import WorkerRun
 from ilsrun.errors import InputError, Interrupted, PluginError
 from ilsrun.result import PartStatistics, Result
+from ilsrun.roles import SOLUTION_ROLES
 from ilsrun.run import Run
 from ilsrun.support.log import warn
 
@@ -243,7 +244,7 @@ class Workers:
 
     def _statistics(self) -> Iterator[PartStatistics]:
         for parts in list(self._parts):
-            for role in REPORTED_ROLES:
+            for role in SOLUTION_ROLES:
                 yield from (active.statistics for active in parts.get(role, ()))
         yield from (run.checks for run in self._runs)
 

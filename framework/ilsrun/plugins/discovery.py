@@ -1,45 +1,29 @@
 """Finding plugins and calling their hooks, so that one broken plugin stops no other."""
 
-import hashlib
-import importlib.util
-import sys
 from collections.abc import Iterable, Iterator
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import pluggy
 
-from ilsrun.errors import InputError, PluginError
+from ilsrun.errors import PluginError, describe_exception
 from ilsrun.plugins import hooks
-from ilsrun.plugins.entry import Package, describe_exception
+from ilsrun.plugins.modules import import_file
 
 
-def _import_file(path: Path) -> ModuleType:
-    if not path.is_file():
-        raise InputError("no such plugin file", path)
-    # Named by content: loading a file twice gives the same classes, on any machine.
-    name = f"ilsrun_file_{hashlib.sha256(path.read_bytes()).hexdigest()[:16]}"
-    if name in sys.modules:
-        return sys.modules[name]
-    spec = importlib.util.spec_from_file_location(name, path)
-    if spec is None or spec.loader is None:
-        raise InputError("a plugin file must end in .py", path)
-    # attrs and numba look a class's module up by name.
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    try:
-        spec.loader.exec_module(module)
-    except (Exception, SystemExit) as error:
-        del sys.modules[name]
-        raise PluginError(f"plugin {path} failed to load: {describe_exception(error)}") from error
-    return module
+class Package(NamedTuple):
+    """Where a plugin comes from: a distribution, or a file or module with no version."""
+
+    name: str
+    version: str | None = None
 
 
 class Plugins:
-    """The installed plugins, and those in the given files."""
+    """The installed plugins, and the given files and modules."""
 
-    def __init__(self, files: Iterable[Path] = ()) -> None:
+    def __init__(self, given: Iterable[Path | ModuleType] = ()) -> None:
         self.failures: list[str] = []
         self._manager = pluggy.PluginManager(hooks.PROJECT)
         self._manager.add_hookspecs(hooks)
@@ -50,11 +34,13 @@ class Plugins:
                 self._add(point.load(), point.value, package)
             except (Exception, SystemExit) as error:
                 self.note_failure(point.value, package, error)
-        for path in {path.resolve(): path for path in files}.values():
+        for source in given:
+            module = import_file(source) if isinstance(source, Path) else source
+            name = str(source) if isinstance(source, Path) else source.__name__
             try:
-                self._add(_import_file(path), str(path), Package(str(path)))
+                self._add(module, name, Package(name))
             except pluggy.PluginValidationError as error:
-                raise PluginError(f"plugin {path} failed to load: {error}") from error
+                raise PluginError(f"plugin {name} failed to load: {error}") from error
 
     def _add(self, plugin: object, name: str, package: Package) -> None:
         if self._manager.is_registered(plugin):
@@ -72,6 +58,15 @@ class Plugins:
         self.failures.append(
             f"plugin {name} of package {package.name} failed to load: {describe_exception(error)}"
         )
+
+    def modules_without(self, hook: str) -> Iterator[tuple[Package, ModuleType]]:
+        """The plugins that are modules and do not implement this hook."""
+        having = {each.plugin_name for each in getattr(self._manager.hook, hook).get_hookimpls()}
+        for name, package in self._packages.items():
+            if name not in having and isinstance(
+                plugin := self._manager.get_plugin(name), ModuleType
+            ):
+                yield package, plugin
 
     def collect(self, hook: str) -> Iterator[tuple[Package, tuple[Any, ...]]]:
         """The arguments of each call that the plugins make to `register` in this hook."""

@@ -1,19 +1,14 @@
 """A registered part, and calling it so that a failure names it."""
 
 import inspect
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 
-from ilsrun.errors import InputError, PluginError
+from ilsrun.errors import InputError, PluginError, describe_exception
+from ilsrun.plugins.discovery import Package
+from ilsrun.plugins.functions import class_of
 from ilsrun.roles import roles_of
-
-
-class Package(NamedTuple):
-    """Where a plugin comes from: a distribution, or a file with no version."""
-
-    name: str
-    version: str | None = None
 
 
 @attrs.frozen
@@ -28,6 +23,7 @@ class Entry:
 
     @classmethod
     def of(cls, part: Any, package: Package) -> "Entry":
+        part = class_of(part)
         if not (isinstance(part, type) and attrs.has(part)):
             raise TypeError(f"{part!r} is not an attrs class, nor a function under @ilsrun.part")
         name = getattr(part, "name", None)
@@ -36,6 +32,8 @@ class Entry:
         roles = roles_of(part)
         if not roles:
             raise TypeError(f"{part.__name__} has no method of any role, such as `improve`")
+        if "problem" in roles and not hasattr(part, "instance_type"):
+            raise TypeError(f"the problem {part.__name__} needs `instance_type: ClassVar[type]`")
         problem = name if "problem" in roles else getattr(part, "problem", None)
         return cls(name, problem, roles, part, package)
 
@@ -50,7 +48,8 @@ class Entry:
     @property
     def maximise(self) -> bool:
         """Of a problem: whether a higher objective is better."""
-        return getattr(self.cls, "maximise", False) is True
+        problem = self.cls()
+        return any(getattr(problem, name, False) is True for name in ("maximise", "maximize"))
 
     def blame(self, error: BaseException) -> PluginError:
         """The error that ends a run when the part raises."""
@@ -64,7 +63,3 @@ class Entry:
             raise
         except (Exception, SystemExit) as error:
             raise self.blame(error) from error
-
-
-def describe_exception(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}" if str(error) else type(error).__name__

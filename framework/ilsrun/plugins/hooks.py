@@ -14,12 +14,20 @@ Register = Callable[..., None]
 
 @hookspec
 def register_parts(register: Register) -> None:
-    """Call `register(SomePart, AnotherPart, ...)` with attrs classes."""
+    """Call `register(SomePart, AnotherPart, ...)` with attrs classes or `@part` functions.
+
+    A module without this hook offers the parts that it defines.
+    """
 
 
 @hookspec
 def register_presets(register: Register) -> None:
     """Call `register(problem_name, folder)`: each NAME.toml in the folder is a preset."""
+
+
+@hookspec
+def register_templates(register: Register) -> None:
+    """Call `register(problem_name, folder)`: what `ilsrun new-plugin` writes for that problem."""
 
 
 @hookspec

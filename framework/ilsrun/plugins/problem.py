@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from ilsrun.errors import InputError, PluginError
+from ilsrun.errors import InputError, PluginError, describe_exception
 from ilsrun.files.schema import plain
 from ilsrun.plugins.copying import copy_solution
 from ilsrun.plugins.encoding import decode_solution, encode_solution
-from ilsrun.plugins.entry import Entry, describe_exception
+from ilsrun.plugins.entry import Entry
 from ilsrun.roles import Verdict
 
 

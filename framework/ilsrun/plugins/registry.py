@@ -1,39 +1,60 @@
 """The parts and presets that the plugins offer."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from types import ModuleType
+from typing import Any, TypeAlias
+
+import attrs
 
 from ilsrun.errors import IlsrunError, InputError, PluginError, unknown_name
-from ilsrun.plugins.discovery import Plugins
-from ilsrun.plugins.entry import Entry, Package
+from ilsrun.plugins.discovery import Package, Plugins
+from ilsrun.plugins.entry import Entry
+from ilsrun.plugins.functions import class_of
+from ilsrun.roles import roles_of
 from ilsrun.support.log import warn
 
-# A plugin file, or a part's class.
-ExtraPlugin: TypeAlias = str | PathLike[str] | type
+DEFAULT_PRESET = "default"
+
+# A plugin's file or module, or one part: a class, or a function under `@part`.
+ExtraPlugin: TypeAlias = str | PathLike[str] | ModuleType | type | Callable[..., Any]
 
 
 class Registry:
-    """Every installed part and preset, plus those of `plugins`: files, or parts' classes."""
+    """Every installed part and preset, plus those of `plugins`: files, modules or parts."""
 
     def __init__(self, plugins: Iterable[ExtraPlugin] = ()) -> None:
-        extras = [plugins] if isinstance(plugins, str | PathLike) else list(plugins)
-        found = Plugins(Path(extra) for extra in extras if not isinstance(extra, type))
+        is_several = isinstance(plugins, Iterable) and not isinstance(plugins, str)
+        extras: list[Any] = list(plugins) if is_several else [plugins]
+        parts = [extra for extra in extras if not isinstance(extra, str | PathLike | ModuleType)]
+        for part in parts:
+            if not isinstance(class_of(part), type):
+                raise InputError(
+                    "expected a file, a module, a class or a function under @ilsrun.part, "
+                    f"got {part!r}",
+                    place="plugins",
+                )
+        found = Plugins(
+            extra if isinstance(extra, ModuleType) else Path(extra)
+            for extra in extras
+            if isinstance(extra, str | PathLike | ModuleType)
+        )
         offered = list(found.collect("register_parts"))
-        offered += [
-            (Package(extra.__module__), (extra,)) for extra in extras if isinstance(extra, type)
-        ]
-        entries = []
-        for package, parts in offered:
-            for part in parts:
-                try:
-                    entries.append(Entry.of(part, package))
-                except TypeError as error:
-                    found.note_failure(getattr(part, "__name__", "part"), package, error)
+        for package, module in found.modules_without("register_parts"):
+            offered.append((package, tuple(_parts_defined_in(module))))
+        offered += [(Package(part.__module__), (part,)) for part in parts]
         # One class may arrive twice: installed, and given by its test.
-        unique = {entry.cls: entry for entry in reversed(entries)}.values()
-        self.entries = sorted(unique, key=lambda entry: (entry.package.name, entry.name))
+        unique: dict[type, Entry] = {}
+        for package, members in offered:
+            for member in members:
+                try:
+                    entry = Entry.of(member, package)
+                    unique.setdefault(entry.cls, entry)
+                except TypeError as error:
+                    found.note_failure(getattr(member, "__name__", "part"), package, error)
+        self._as_registered = list(unique.values())
+        self.entries = sorted(unique.values(), key=lambda entry: (entry.package.name, entry.name))
         self._presets = sorted(
             (package.name, problem, path.stem, path)
             for package, (problem, folder) in found.collect("register_presets")
@@ -56,12 +77,26 @@ class Registry:
             and (role is None or role in entry.roles)
         ]
 
+    def made_for(self, problem: str, role: str) -> list[Entry]:
+        """The parts that name a problem or come with it: its package's first, as registered."""
+        home = self.find(problem, None, "problem").package
+        entries = [
+            entry
+            for entry in self._as_registered
+            if role in entry.roles
+            and (entry.problem == problem or (entry.problem is None and entry.package == home))
+        ]
+        return sorted(entries, key=lambda entry: (entry.package != home, entry.package.name))
+
     def find(self, name: str, problem: str | None, role: str | None = None) -> Entry:
         """The one part of this name."""
         named = [entry for entry in self.serving(problem) if entry.name == name]
         if len(named) > 1:
             packages = " and ".join(entry.package.name for entry in named)
-            raise PluginError(f"the packages {packages} each offer a part called {name!r}")
+            raise PluginError(
+                f"the packages {packages} each offer a part called {name!r}; "
+                "rename one, or load only one of the two"
+            )
         if not named:
             known = [entry.name for entry in self.serving(problem, role)]
             raise self.missing(unknown_name(role or "part", name, known))
@@ -79,7 +114,9 @@ class Registry:
 
     def problem_of(self, instance: object) -> Entry:
         """The problem that this is an instance of."""
-        for entry in self.serving(None, "problem"):
+        # Problems may share a type, such as an array. Then one that the caller gave is meant.
+        problems = self.serving(None, "problem")
+        for entry in sorted(problems, key=lambda entry: entry.package.version is not None):
             if isinstance(instance, entry.cls.instance_type):  # type: ignore[attr-defined]
                 return self.find(entry.name, entry.name)
         raise self.missing(
@@ -88,20 +125,36 @@ class Registry:
         )
 
     def preset_names(self, problem: str | None = None) -> list[str]:
-        return sorted({name for _, owner, name, _ in self._presets if problem in (None, owner)})
+        files = {name for _, owner, name, _ in self._presets if problem in (None, owner)}
+        return sorted({DEFAULT_PRESET, *files})
 
     def problems_with_preset(self, name: str) -> list[str]:
-        return [problem for _, problem, preset, _ in self._presets if preset == name]
+        """The problems that have this preset, those with a file for it first."""
+        problems = [problem for _, problem, preset, _ in self._presets if preset == name]
+        if name == DEFAULT_PRESET:
+            problems += [entry.name for entry in self.serving(None, "problem")]
+        return list(dict.fromkeys(problems))
 
-    def preset(self, name: str, problem: str) -> Path:
-        """The file of a preset."""
+    def preset(self, name: str, problem: str) -> Path | None:
+        """The file of a preset; None for the default of a problem that has no file for it."""
         named = [preset for preset in self._presets if preset[1:3] == (problem, name)]
         if len(named) > 1:
             packages = " and ".join(preset[0] for preset in named)
             raise PluginError(f"the packages {packages} each offer a preset called {name!r}")
+        if not named and name == DEFAULT_PRESET:
+            return None
         if not named:
             raise self.missing(unknown_name("preset", name, self.preset_names(problem)))
         return named[0][3]
+
+
+def _parts_defined_in(module: ModuleType) -> Iterator[Any]:
+    for name, member in list(vars(module).items()):
+        cls = class_of(member)
+        if isinstance(cls, type) and cls.__module__ == module.__name__:
+            is_named = isinstance(getattr(cls, "name", None), str) and not name.startswith("_")
+            if cls is not member or (attrs.has(cls) and is_named and roles_of(cls)):
+                yield member
 
 
 PluginSource: TypeAlias = Registry | Iterable[ExtraPlugin]

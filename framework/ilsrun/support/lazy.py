@@ -9,7 +9,10 @@ from ilsrun.errors import InputError
 
 
 def lazy_exports(owner: str, names_by_module: dict[str, list[str]]) -> Callable[[str], object]:
-    """A `__getattr__` for the module `owner` that imports each name on first use."""
+    """A `__getattr__` for the module `owner` that imports each name on first use.
+
+    It also makes `dir(owner)` list those names, as if they were there already.
+    """
     homes = {name: module for module, names in names_by_module.items() for name in names}
 
     def load(name: str) -> object:
@@ -19,6 +22,12 @@ def lazy_exports(owner: str, names_by_module: dict[str, list[str]]) -> Callable[
         setattr(sys.modules[owner], name, value)
         return value
 
+    def listing() -> list[str]:
+        namespace = vars(sys.modules[owner])
+        special = [name for name in namespace if name.startswith("__")]
+        return sorted({*homes, *special, *namespace.get("__all__", namespace)})
+
+    vars(sys.modules[owner]).setdefault("__dir__", listing)
     return load
 
 
