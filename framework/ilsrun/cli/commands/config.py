@@ -22,6 +22,10 @@ def command(
 ) -> None:
     """Print a configuration as TOML, with every default spelled out."""
     registry = ilsrun.Registry(plugin or ())
+    if problem is None and source == "default":
+        # Whoever loads a problem from a file means that one.
+        given = [e.name for e in registry.serving(None, "problem") if e.package.version is None]
+        problem = given[0] if given else None
     config = ilsrun.load_config(
         source,
         problem=problem,

@@ -1,0 +1,1 @@
+"""The symmetric travelling salesman problem, as a plugin for ilsrun."""
