@@ -21,6 +21,7 @@ class Pmstvp:
 
     name: ClassVar[str] = "pmstvp"
     instance_type: ClassVar[type] = Instance
+    depends_on: ClassVar[tuple[str, ...]] = ("mip", "cbcbox", "highspy", "gurobipy", "scipy")
 
     def check(self, instance: Instance, schedule: Schedule) -> Verdict:
         return validation.validate(instance, schedule)

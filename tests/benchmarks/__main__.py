@@ -5,7 +5,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.benchmarks import engine, files, peers, process, solver
+from tests.benchmarks import claims, engine, files, limits, peers, process, solver
 from tests.paths import SHARED
 
 # Each yields what was measured, the figure, and the most that it may be (None for no target).
@@ -24,6 +24,9 @@ BENCHMARKS = {
     "prices": solver.price_scale,
     "families": solver.families,
     "huge": process.huge,
+    "limits": limits.time_limits,
+    "claims": claims.against_brute_force,
+    "cbc-limit": claims.cbc_on_its_limit,
     "peers": peers.side_by_side,
 }
 NEED_PUBLISHED_DATA = {"memory", "stopping", "descent", "bound", "workers", "prices", "peers"}

@@ -38,7 +38,9 @@ def cp_sat(instance):
     draws = [[] for _ in instance.buy]
     for job in range(instance.n_jobs):
         profiles = np.round(job_profiles(instance, job) / unit).astype(int).tolist()
-        spots = np.argwhere(open_places(instance, job, instance.down, instance.headroom)).tolist()
+        spots = np.argwhere(
+            open_places(instance, job, instance.down, instance.outer_limit)
+        ).tolist()
         places.append({(kind, start): model.new_bool_var("") for kind, start in spots})
         model.add_exactly_one(places[-1].values())
         for (kind, start), chosen in places[-1].items():
@@ -72,12 +74,7 @@ def cp_sat(instance):
 def milp(instance, solver):
     """One solve of the class formulation. No proof is wanted, so CBC may cut and preprocess."""
     from ilsrun_pmstvp.milp import backend
-
-    def with_its_defaults(name, ours=backend.new_model):
-        model = ours(name)
-        if name == "cbc":
-            model.preprocess = model.clique = model.cuts = -1
-        return model
+    from ilsrun_pmstvp.milp.solvers.python_mip import Cbc, PythonMip
 
     task = Task(
         partial=Schedule.empty(instance),
@@ -85,8 +82,9 @@ def milp(instance, solver):
         formulation="class",
         seconds=THEIR_SECONDS,
         seed=SEED,
+        wants_bound=False,
     )
-    with patch.object(backend, "new_model", with_its_defaults):
+    with patch.object(Cbc, "new_model", PythonMip.new_model):
         return backend.solve_task(instance, task).schedule
 
 

@@ -3,6 +3,7 @@
 python -m tests.benchmarks.record_book check
 python -m tests.benchmarks.record_book update DIR...   (folders that ilsrun bench wrote)
 python -m tests.benchmarks.record_book score DIR
+python -m tests.benchmarks.record_book witness [SECONDS]   (goes on where it stopped)
 """
 
 import csv
@@ -18,11 +19,21 @@ import ilsrun
 from ilsrun.experiments.store import Store
 from ilsrun_pmstvp import Schedule
 from tests.benchmarks import published
+from tests.benchmarks.witnesses import ENOUGH, witnesses_of
 from tests.paths import PUBLISHED, ROOT
 
 BOOK = ROOT / "instances" / "best-known"
 TABLE = BOOK / "table.csv"
-COLUMNS = ["consumption", "instance", "cost", "bound", "status", "published", "version"]
+COLUMNS = [
+    "consumption",
+    "instance",
+    "cost",
+    "bound",
+    "status",
+    "published",
+    "witnesses",
+    "version",
+]
 # The tables hold four decimals.
 TIE = 1e-4
 
@@ -84,6 +95,10 @@ def check():
     for kind in ("fixed", "variable"):
         tally = Counter(_standing(row) for row in rows if row["consumption"] == kind)
         print(f"{kind}: {', '.join(f'{n} {standing}' for standing, n in tally.most_common())}")
+    proofs = [row["witnesses"].split() for row in rows if row["status"] == "optimal"]
+    print(
+        f"{sum(len(each) >= ENOUGH for each in proofs)} of {len(proofs)} optima have two witnesses."
+    )
 
 
 def update(*folders):
@@ -100,6 +115,7 @@ def update(*folders):
             )
             assert not violations
             schedule_file(*key).write_text(json.dumps(result["solution"]) + "\n")
+            assert row["status"] != "optimal", f"{key} was proved optimal at {row['cost']}"
             row["cost"] = f"{cost:.4f}"
         if result["bound"] is not None and result["bound"] > float(row["bound"] or "-inf"):
             row["bound"] = f"{result['bound']:.4f}"
@@ -109,6 +125,22 @@ def update(*folders):
             )
         if row["status"] == "infeasible":
             row["bound"] = ""
+    write_table(table)
+
+
+def witness(seconds=60):
+    table = read_table()
+    for key, row in table.items():
+        known = (row.get("witnesses") or "").split()
+        if row["status"] == "optimal" and len(known) < ENOUGH:
+            instance = published.read(*key)
+            schedule = ilsrun.read_solution(instance, schedule_file(*key))
+            row["witnesses"] = " ".join(witnesses_of(instance, schedule, float(seconds), known))
+            print(*key, row["witnesses"], flush=True)
+            write_table(table)
+
+
+def write_table(table):
     with TABLE.open("w", newline="") as file:
         writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
         writer.writeheader()
@@ -165,7 +197,7 @@ def _scorecard(runs, known):
 
 
 if __name__ == "__main__":
-    commands = {"check": check, "update": update, "score": score}
+    commands = {"check": check, "update": update, "score": score, "witness": witness}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     if not PUBLISHED.is_dir():

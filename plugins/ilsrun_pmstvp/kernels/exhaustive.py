@@ -8,6 +8,9 @@ from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
 from ilsrun_pmstvp.kernels.state import Shop, example, slot_cost
 from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
 
+# What a sum of costs may be off by, as a share of the sizes of its terms. Bounds allow for it.
+ROUNDING = 4e-16
+
 
 class Tree(NamedTuple):
     """The job at depth d is `job[d]`; its places are those from `edge[d]` up to `edge[d + 1]`."""
@@ -26,9 +29,8 @@ class Tree(NamedTuple):
     others_least: Floats  # [depth]: the cost so far, plus the least bills of the jobs below
     running: Ints  # [class, slot]
     chosen: Ints  # [depth]: a place, or -1
-    best_chosen: Ints
     depth: Ints  # one number; -1 when the search is complete
-    best_cost: Floats  # one number
+    to_beat: Floats  # one number: only schedules below it are of interest
 
 
 def new_tree(
@@ -55,9 +57,8 @@ def new_tree(
         others_least=np.full(depths, np.nan),
         running=np.zeros((len(class_size), slots), np.int64),
         chosen=np.full(depths, -1),
-        best_chosen=np.full(depths, -1),
         depth=np.zeros(1, np.int64),
-        best_cost=np.full(1, np.inf),
+        to_beat=np.full(1, np.inf),
     )
 
 
@@ -81,9 +82,10 @@ def _least_bill(shop: Shop, tree: Tree, depth: int, job: int, place: int) -> flo
             return np.inf
         if shop.sell[slot] > shop.buy[slot]:
             # Here more load makes energy cheaper, so only the lower price is safe to assume.
-            bill += shop.buy[slot] * draw
+            before, after = 0.0, shop.buy[slot] * draw
         else:
-            bill += slot_cost(shop, slot, load + draw) - slot_cost(shop, slot, load)
+            before, after = slot_cost(shop, slot, load), slot_cost(shop, slot, load + draw)
+        bill += after - before - ROUNDING * (abs(before) + abs(after))
     return bill
 
 
@@ -92,10 +94,11 @@ def _open_node(shop: Shop, tree: Tree, depth: int, begin: int, end: int) -> None
     """Price the waiting jobs' places, anew where they touch the slots from `begin` to `end`."""
     above, slack = max(depth - 1, 0), np.inf
     if depth > 0:
-        slack = tree.best_cost[0] - tree.others_least[above] - tree.bill[above, tree.chosen[above]]
+        slack = tree.to_beat[0] - tree.others_least[above] - tree.bill[above, tree.chosen[above]]
     total = 0.0
     for slot in range(len(shop.buy)):
-        total += slot_cost(shop, slot, tree.load[depth, slot])
+        cost = slot_cost(shop, slot, tree.load[depth, slot])
+        total += cost - ROUNDING * abs(cost)
     for level in range(depth, len(tree.job)):
         job, least = tree.job[level], np.inf
         for place in range(tree.edge[level], tree.edge[level + 1]):
@@ -130,7 +133,7 @@ def _next_place(shop: Shop, tree: Tree, depth: int) -> int:
         # Twins are interchangeable, so they take their places in order.
         first += tree.chosen[depth - 1] - tree.edge[depth - 1]
     tried = tree.bill[depth, last] if last >= 0 else -np.inf
-    best, least = -1, tree.best_cost[0] - shop.epsilon - tree.others_least[depth]
+    best, least = -1, tree.to_beat[0] - tree.others_least[depth]
     for place in range(first, tree.edge[depth + 1]):
         bill = tree.bill[depth, place]
         if bill < least and (bill > tried or (bill == tried and place > last)):
@@ -139,12 +142,12 @@ def _next_place(shop: Shop, tree: Tree, depth: int) -> int:
 
 
 @kernel
-def explore(shop: Shop, tree: Tree, nodes: int) -> None:
-    """Visit up to `nodes` nodes."""
-    depth = tree.depth[0]
+def explore(shop: Shop, tree: Tree, nodes: int) -> bool:
+    """Visit up to `nodes` nodes. True if they end in a schedule of interest, which is `chosen`."""
+    depth, is_schedule = tree.depth[0], False
     if np.isnan(tree.others_least[0]):
         _open_node(shop, tree, depth, 0, len(shop.buy))
-    while nodes > 0 and depth >= 0:
+    while nodes > 0 and depth >= 0 and not is_schedule:
         nodes -= 1
         place = _next_place(shop, tree, depth) if depth < len(tree.job) else -1
         if place < 0:
@@ -163,11 +166,9 @@ def explore(shop: Shop, tree: Tree, nodes: int) -> None:
             ]
         depth += 1
         _open_node(shop, tree, depth, start, start + shop.duration[job])
-        if depth == len(tree.job) and tree.others_least[depth] < tree.best_cost[0] - shop.epsilon:
-            tree.best_cost[0] = tree.others_least[depth]
-            for level in range(depth):
-                tree.best_chosen[level] = tree.chosen[level]
+        is_schedule = depth == len(tree.job) and tree.others_least[depth] < tree.to_beat[0]
     tree.depth[0] = depth
+    return is_schedule
 
 
 def prepare() -> None:

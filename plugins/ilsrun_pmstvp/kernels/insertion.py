@@ -9,22 +9,31 @@ from ilsrun_pmstvp.model.arrays import Floats, Ints
 
 @inner
 def place_on(
-    shop: Shop, state: State, job: int, machine: int, first_fit: bool
+    shop: Shop, state: State, job: int, machine: int, first_fit: bool, stride: int
 ) -> tuple[float, int]:
-    """The cost and start of a removed job's cheapest or first place on one machine."""
+    """The cost and start of a removed job's cheapest or first place on one machine.
+
+    It tries the first start of each gap, and every `stride`-th after that.
+    """
     best, best_start = np.inf, -1
     if not shop.allowed[job, shop.machine_class[machine]]:
         return best, best_start
-    idle = 0
-    for slot in range(shop.release[job], shop.due[job]):
-        idle = idle + 1 if state.occupant[machine, slot] == IDLE else 0
-        if idle >= shop.duration[job]:
-            start = slot + 1 - shop.duration[job]
+    # The slots from `start` up to `slot` are idle.
+    start = slot = shop.release[job]
+    while start + shop.duration[job] <= shop.due[job]:
+        if slot >= start + shop.duration[job]:
             cost = added_cost(shop, state, job, machine, start)
             if cost < best - shop.epsilon:
                 best, best_start = cost, start
                 if first_fit:
                     break
+            start += stride
+            slot = max(slot, start)
+            continue
+        other = state.occupant[machine, slot]
+        slot = state.start[other] + shop.duration[other] if other >= 0 else slot + 1
+        if other != IDLE:
+            start = slot
     return best, best_start
 
 
@@ -33,7 +42,7 @@ def find_place(shop: Shop, state: State, job: int, first_fit: bool) -> tuple[flo
     """The cost, machine and start of a removed job's cheapest or first place; inf if none."""
     best, best_machine, best_start = np.inf, -1, -1
     for machine in range(len(shop.machine_class)):
-        cost, start = place_on(shop, state, job, machine, first_fit)
+        cost, start = place_on(shop, state, job, machine, first_fit, np.int64(1))
         if cost < best - shop.epsilon:
             best, best_machine, best_start = cost, machine, start
             if first_fit:
@@ -53,7 +62,7 @@ def insert_in_order(shop: Shop, state: State, jobs: Ints, first_fit: bool) -> bo
 
 
 @kernel
-def insert_by_regret(shop: Shop, state: State, jobs: Ints, noise: Floats) -> bool:
+def insert_by_regret(shop: Shop, state: State, jobs: Ints, noise: Floats, stride: int) -> bool:
     """Place first the job that loses most if it misses its best machine. Reorders `jobs`."""
     for left in range(len(jobs), 0, -1):
         most, chosen, chosen_machine, chosen_start = -1.0, -1, -1, -1
@@ -61,7 +70,7 @@ def insert_by_regret(shop: Shop, state: State, jobs: Ints, noise: Floats) -> boo
             job = jobs[index]
             best, second, best_machine, best_start = np.inf, np.inf, -1, -1
             for machine in range(len(shop.machine_class)):
-                cost, start = place_on(shop, state, job, machine, False)
+                cost, start = place_on(shop, state, job, machine, np.bool_(False), stride)
                 if cost < best:
                     best, second, best_machine, best_start = cost, best, machine, start
                 elif cost < second:
@@ -84,4 +93,4 @@ def prepare_in_order() -> None:
 
 def prepare_by_regret() -> None:
     shop, state = example()
-    compile_for(insert_by_regret, shop, state, state.start, state.load)
+    compile_for(insert_by_regret, shop, state, state.start, state.load, 1)

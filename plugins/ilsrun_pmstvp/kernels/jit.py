@@ -1,58 +1,22 @@
-"""How kernels are compiled and where they are cached."""
+"""How kernels are compiled."""
 
-import getpass
-import hashlib
-import os
-import tempfile
-from collections.abc import Callable, Iterator
-from functools import cache
+import inspect
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-import platformdirs
 from numba.core import event
 
 from ilsrun.kit import log
+from ilsrun_pmstvp.kernels.cache import cache_folder, discard_damaged, seal
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they do without reference counts (`_nrt`), which would otherwise
 # be updated for each array of a named tuple at each call.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-
-
-def _cache_roots() -> Iterator[Path]:
-    if numba.config.CACHE_DIR:
-        yield Path(numba.config.CACHE_DIR) / "ilsrun"
-    yield platformdirs.user_cache_path("ilsrun")
-    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-    yield Path(tempfile.gettempdir()) / f"ilsrun-cache-{user}"
-
-
-@cache
-def cache_folder() -> Path | None:
-    """A writable folder named after the sources of all kernels, or None if there is none.
-
-    numba watches only the file of the function itself, not the files of those it calls.
-    """
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-    roots = _cache_roots()
-    while True:
-        try:
-            root = next(roots)
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache is code, so a folder that another user set up is not to be trusted.
-            if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():
-                continue
-            (root / digest).mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=root / digest).close()
-            return root / digest
-        except StopIteration:
-            return None
-        except (OSError, RuntimeError):
-            continue
 
 
 def kernel(function: F) -> F:
@@ -64,7 +28,28 @@ def kernel(function: F) -> F:
             compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = users_folder
+        stem = f"{Path(inspect.getfile(function)).stem}.{function.__qualname__}"
+        compiled.compile = _guarded(compiled, folder, stem)
     return compiled
+
+
+def _guarded(compiled: Any, folder: Path, stem: str) -> Callable[[Any], Any]:
+    """The dispatcher's `compile`, which alone reads and writes the cache."""
+    load_or_compile = compiled.compile
+
+    def compile_guarded(signature: Any) -> Any:
+        if signature in compiled.signatures:
+            return load_or_compile(signature)
+        discard_damaged(folder, stem)
+        misses = compiled.stats.cache_misses.total()
+        # On a full disk the kernel is compiled but not saved, and the second call finds it.
+        with suppress(OSError):
+            load_or_compile(signature)
+        if compiled.stats.cache_misses.total() > misses:
+            seal(folder, stem)
+        return load_or_compile(signature)
+
+    return compile_guarded
 
 
 def inner(function: F) -> F:

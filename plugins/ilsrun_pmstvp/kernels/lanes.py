@@ -121,6 +121,14 @@ def negative_bits(_: Any, value: Any) -> Any:
     return _instruction(types.int64(_lanes), emit)
 
 
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The position of the lowest bit that is set, as in what `negative_bits` returns."""
+    return _instruction(
+        types.int64(types.int64), lambda builder, x: builder.cttz(x, ir.IntType(1)(0))
+    )
+
+
 def _smaller(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", left, right), left, right)
 

@@ -108,7 +108,7 @@ def best_relocation(
     for job in range(begin, end):
         home, home_start = state.machine[job], state.start[job]
         saved = take(shop, state, job)
-        cost, start = place_on(shop, state, job, home, False)
+        cost, start = place_on(shop, state, job, home, np.bool_(False), np.int64(1))
         if saved + cost < best:
             best, best_job, best_machine, best_start = saved + cost, job, home, start
         # The cost is the same on every machine of a class, so each class is priced once.

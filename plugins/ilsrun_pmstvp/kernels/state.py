@@ -2,13 +2,13 @@
 
 from functools import cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
 from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
-from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.memo import per_instance
 from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
 
 IDLE = -1
@@ -43,29 +43,24 @@ class State(NamedTuple):
     load: Floats
 
 
-_shops: WeakKeyDictionary[Instance, Shop] = WeakKeyDictionary()
-
-
+@per_instance
 def shop_of(instance: Instance) -> Shop:
     """The instance for kernels."""
-    if instance not in _shops:
-        _shops[instance] = Shop(
-            duration=instance.durations,
-            offset=instance.offsets,
-            release=instance.release,
-            due=instance.due,
-            machine_class=instance.machine_class,
-            profiles=instance.profiles,
-            allowed=instance.allowed,
-            down=instance.down,
-            buy=instance.buy,
-            sell=instance.sell,
-            surplus=instance.surplus,
-            # Just inside the tolerance, so that rounding cannot set kernels and validator at odds.
-            limit=instance.headroom + 0.9 * TOLERANCE,
-            epsilon=1e-9 * instance.typical_cost,
-        )
-    return _shops[instance]
+    return Shop(
+        duration=instance.durations,
+        offset=instance.offsets,
+        release=instance.release,
+        due=instance.due,
+        machine_class=instance.machine_class,
+        profiles=instance.profiles,
+        allowed=instance.allowed,
+        down=instance.down,
+        buy=instance.buy,
+        sell=instance.sell,
+        surplus=instance.surplus,
+        limit=instance.inner_limit,
+        epsilon=1e-9 * instance.typical_cost,
+    )
 
 
 def without_cap(shop: Shop) -> Shop:

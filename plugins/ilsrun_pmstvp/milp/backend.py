@@ -1,94 +1,84 @@
-"""Solving a task with python-mip. Only the solver process imports this."""
+"""Solving a task in the solver process, and deciding how much of the solver's word to believe."""
 
 import math
 from time import perf_counter
 
-import mip
 import numpy as np
 
 from ilsrun_pmstvp.milp.formulations import FORMULATIONS
-from ilsrun_pmstvp.milp.program import Program
+from ilsrun_pmstvp.milp.program import Matrix
+from ilsrun_pmstvp.milp.solvers.choice import solver_named
+from ilsrun_pmstvp.milp.solvers.interface import ABSOLUTE_GAP, Outcome, Refusal, Request
 from ilsrun_pmstvp.milp.task import Answer, SolverName, Task
 from ilsrun_pmstvp.model.instance import Instance
 
-# A bare Model() would probe for Gurobi, and fail if only gurobipy is installed.
-SOLVERS = {"cbc": mip.CBC, "gurobi": mip.GUROBI, "highs": mip.HIGHS}
-# CBC reports an unfinished root LP as a bound of 1.8e308.
+# Solvers report a bound that they lack as 1e30 or more.
 LARGEST_REAL_BOUND = 1e20
-# In the program's units, in which a job's slot costs about 100.
-ABSOLUTE_GAP = 1e-5
-
-Status = mip.OptimizationStatus
-
-
-def new_model(solver: SolverName) -> mip.Model:
-    model = mip.Model(solver_name=SOLVERS[solver])
-    model.verbose = 0
-    model.threads = 1
-    # The default of 1e-4 would make OPTIMAL no proof.
-    model.max_mip_gap = 0.0
-    model.max_mip_gap_abs = ABSOLUTE_GAP
-    if solver == "cbc":
-        # Its preprocessing can hand back a solution that breaks the model, and its cuts can cut
-        # the optimum off. Plain branching is sound, and on these models about as quick.
-        model.preprocess = model.clique = model.cuts = 0
-    return model
+# A search that ends in the last share of its time may have been ended by the clock.
+NEAR_LIMIT = 0.05
+# CBC ignores gains below a few times the gap that it is asked for.
+CLOSED_GAP = 10 * ABSOLUTE_GAP
 
 
-def _load(model: mip.Model, program: Program) -> list[mip.Var] | None:
-    """Copy the program into the model. None if a row without columns rules every answer out."""
-    columns = zip(program.upper.tolist(), program.cost.tolist(), program.integer, strict=True)
-    variables = [
-        model.add_var(ub=min(upper, mip.INF), obj=cost, var_type="I" if integer else "C")
-        for upper, cost, integer in columns
-    ]
-    for indices, values, sense, right in program.rows():
-        if indices.size:
-            terms = [variables[index] for index in indices.tolist()]
-            model.add_constr(mip.LinExpr(terms, values.tolist(), -right, sense))
-        elif right < 0 or (sense == "=" and right != 0):
-            return None
-    return variables
-
-
-def probe(_: None, solver: SolverName) -> None:
-    """Raises unless the solver can be loaded."""
-    new_model(solver)
+def probe(_: None, solver: SolverName) -> str | None:
+    """Why the solver cannot be used, or None."""
+    try:
+        solver_named(solver).probe()
+    except Refusal as refusal:
+        return str(refusal)
+    return None
 
 
 def solve_task(instance: Instance, task: Task) -> Answer:
     deadline = perf_counter() + task.seconds
     formulation = FORMULATIONS[task.formulation](instance, task)
-    cost_unit = formulation.energy.cost_unit
-    model = new_model(task.solver)
-    variables = _load(model, formulation.program)
-    if variables is None:
+    program, energy = formulation.program, formulation.energy
+    request = Request(
+        cost=program.cost,
+        upper=program.upper,
+        integer=program.integer,
+        matrix=program.matrix(),
+        deadline=deadline,
+        seed=task.seed,
+        cutoff=None if task.cutoff is None else (task.cutoff - energy.origin) / energy.cost_unit,
+        start=None if task.warm_start is None else formulation.encode(task.warm_start),
+        first_feasible=task.first_feasible,
+        max_nodes=task.max_nodes,
+        wants_bound=task.wants_bound,
+    )
+    if _has_impossible_row(request.matrix):
         return Answer(bound=math.inf, proved=True)
-    model.seed = task.seed
-    if task.cutoff is not None:
-        model.cutoff = task.cutoff / cost_unit
-    if task.warm_start is not None and (start := formulation.encode(task.warm_start)) is not None:
-        used = np.flatnonzero(formulation.program.integer & (start != 0)).tolist()
-        model.start = [(variables[index], float(start[index])) for index in used]
-
-    limits = {"max_seconds": min(deadline - perf_counter(), 1e8)}
-    if limits["max_seconds"] <= 0:
+    if perf_counter() >= deadline:
         return Answer()
-    if task.first_feasible:
-        limits["max_solutions"] = 1
-    if task.max_nodes is not None:
-        limits["max_nodes"] = task.max_nodes
-    status = model.optimize(**limits)
+    try:
+        outcome = solver_named(task.solver).solve(request)
+    except Refusal as refusal:
+        return Answer(refusal=str(refusal))
+    if outcome.ending == "failed":
+        raise RuntimeError(outcome.cause)
+    in_time = deadline == math.inf or perf_counter() < deadline - NEAR_LIMIT * task.seconds
+    bound, proved = believed(outcome, request, in_time)
+    schedule = None if outcome.values is None else formulation.decode(outcome.values)
+    if bound is None:
+        return Answer(schedule)
+    return Answer(schedule, energy.origin + bound * energy.cost_unit, proved)
 
-    # A solver that is stopped at the wrong moment can take that for the end of its search.
-    in_time = perf_counter() < deadline
-    if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE, Status.CUTOFF):
-        return Answer(bound=math.inf, proved=True) if in_time else Answer()
-    schedule = None
-    if status in (Status.OPTIMAL, Status.FEASIBLE):
-        schedule = formulation.decode(np.array([variable.x for variable in variables], dtype=float))
-    if status == Status.OPTIMAL and in_time:
-        return Answer(schedule, model.objective_value * cost_unit, proved=True)
-    bound = model.objective_bound if status in (Status.FEASIBLE, Status.NO_SOLUTION_FOUND) else None
-    is_real = bound is not None and abs(bound) < LARGEST_REAL_BOUND
-    return Answer(schedule, bound * cost_unit if is_real else None)  # type: ignore[operator]
+
+def believed(outcome: Outcome, request: Request, in_time: bool) -> tuple[float | None, bool]:
+    """The bound that the evidence supports, and whether the search was complete."""
+    if outcome.ending == "exhausted":
+        return (math.inf, True) if in_time else (None, False)
+    if outcome.bound is None or not abs(outcome.bound) < LARGEST_REAL_BOUND:
+        return None, False
+    found = math.inf if outcome.values is None else float(request.cost @ outcome.values)
+    if found - outcome.bound > CLOSED_GAP:
+        return outcome.bound, False
+    # A gap that closes just as a limit is reached was more likely closed by the limit.
+    is_complete = outcome.ending == "optimal" and in_time
+    return (min(outcome.bound, found), True) if is_complete else (None, False)
+
+
+def _has_impossible_row(matrix: Matrix) -> bool:
+    """Whether a row without columns rules every answer out."""
+    is_unmet = (matrix.right < 0) | (matrix.is_equation & (matrix.right != 0))
+    return bool(is_unmet[np.diff(matrix.edges) == 0].any())

@@ -1,5 +1,6 @@
 """The one way in which parts use the MILP: free some jobs, and have the solver place them."""
 
+from time import perf_counter
 from typing import Any, ClassVar
 
 import attrs
@@ -10,7 +11,6 @@ from ilsrun_pmstvp.milp.formulations import estimate_entries
 from ilsrun_pmstvp.milp.process import SolverProcess, check_solver
 from ilsrun_pmstvp.milp.task import Answer, FormulationName, SolverName, Task
 from ilsrun_pmstvp.model.arrays import Flags
-from ilsrun_pmstvp.model.cost_step import cost_grid
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.validation import violations_of
@@ -18,6 +18,7 @@ from ilsrun_pmstvp.model.validation import violations_of
 # The solver stops this share of the time left early, so that its answer arrives in time.
 SAFETY_SHARE = 0.15
 MOST_SAFETY_SECONDS = 3.0
+TRIES = 3
 
 
 @attrs.define(kw_only=True)
@@ -44,25 +45,32 @@ class MilpPart:
         if self.too_large(run.instance, partial, options.get("places")):
             return Answer()
         left = run.remaining
-        task = Task(
-            partial=partial,
-            solver=self.solver,
-            formulation=self.formulation,
-            seconds=min(seconds, left - min(SAFETY_SHARE * left, MOST_SAFETY_SECONDS)),
-            seed=int(run.rng.integers(1, 2**30)),
-            **options,
+        deadline = perf_counter() + min(
+            seconds, left - min(SAFETY_SHARE * left, MOST_SAFETY_SECONDS)
         )
-        answer = run.resource(SolverProcess).solve(task)
-        if answer.schedule is not None:
-            broken = {violation.kind for violation in violations_of(run.instance, answer.schedule)}
-            # The solver's tolerances are not quite ours.
-            if broken - ({"cap"} if task.soft_cap else set()):
-                return Answer()
-        return answer
 
+        def ask(keeps_clear: bool) -> Answer:
+            for _ in range(TRIES):
+                task = Task(
+                    partial=partial,
+                    solver=self.solver,
+                    formulation=self.formulation,
+                    seconds=deadline - perf_counter(),
+                    seed=int(run.rng.integers(1, 2**30)),
+                    keeps_clear=keeps_clear,
+                    **options,
+                )
+                if not (answer := run.resource(SolverProcess).solve(task)).has_failed:
+                    break
+            return answer
 
-def improvement_cutoff(instance: Instance, cost: float) -> float:
-    """A cost that every cheaper schedule is at or below, and this one is not."""
-    grid = cost_grid(instance)
-    least_step = 1e-6 * instance.typical_cost
-    return cost - max(least_step, 0.9 * grid.step if grid else 0.0)
+        def is_broken(schedule: Schedule | None) -> bool:
+            found = [] if schedule is None else violations_of(run.instance, schedule)
+            return any(each.kind != "cap" or not options.get("soft_cap") for each in found)
+
+        answer = ask(keeps_clear=False)
+        if not is_broken(answer.schedule):
+            return answer
+        # The solver's tolerance on the cap is wider than ours, so its bound still holds.
+        schedule = ask(keeps_clear=True).schedule
+        return attrs.evolve(answer, schedule=None if is_broken(schedule) else schedule)

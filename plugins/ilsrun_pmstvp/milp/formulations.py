@@ -9,7 +9,7 @@ from ilsrun_pmstvp.milp.program import Program
 from ilsrun_pmstvp.milp.task import FormulationName, Task
 from ilsrun_pmstvp.model.arrays import Flags, Floats
 from ilsrun_pmstvp.model.cost import cells_of, load_of, load_of_cells
-from ilsrun_pmstvp.model.cost_step import common_step
+from ilsrun_pmstvp.model.cost_step import load_step
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import hand_out_machines, job_profiles, open_places, twin_groups
 from ilsrun_pmstvp.model.schedule import Schedule
@@ -24,7 +24,7 @@ class Formulation(ABC):
         self._task = task
         self._fixed = cells_of(instance, task.partial)
         self._fixed_load = load_of_cells(instance, self._fixed)
-        self.energy = EnergyBalance(self.program, instance, self._fixed_load, task.soft_cap)
+        self.energy = EnergyBalance(self.program, instance, self._fixed_load, task)
         self._groups = self._group_jobs()
         self._places = [np.nonzero(self._open_places(group[0])) for group in self._groups]
         self._columns = []
@@ -50,7 +50,7 @@ class Formulation(ABC):
     def _schedule_on(self, rows: np.ndarray, starts: np.ndarray) -> Schedule: ...
 
     def _class_places(self, job: int, blocked: Flags) -> Flags:
-        room = None if self._task.soft_cap else self._instance.headroom - self._fixed_load
+        room = None if self._task.soft_cap else self._instance.outer_limit - self._fixed_load
         places = open_places(self._instance, job, blocked, room)
         return places if self._task.places is None else places & self._task.places[job]
 
@@ -64,7 +64,7 @@ class Formulation(ABC):
 
     def encode(self, schedule: Schedule) -> Floats | None:
         """The integer columns' values for a schedule; None if it uses a place left out."""
-        values = np.zeros(len(self.program.cost))
+        values = np.zeros(self.program.size)
         rows = self._rows_of(schedule)
         for group, places, columns in zip(self._groups, self._places, self._columns, strict=True):
             for job in group:
@@ -153,8 +153,8 @@ class ClassFormulation(Formulation):
             covered = starts[:, None] + np.arange(instance.durations[job])
             draw = (job_profiles(instance, job) - level[:, None])[classes] / self.energy.unit
             program.add_entries(self.energy.rows[covered], columns[:, None], draw)
-        if load_step := common_step(instance.profiles):
-            self.energy.cut_between_loads(load_step)
+        if step := load_step(instance):
+            self.energy.cut_between_loads(step)
 
     def encode(self, schedule: Schedule) -> Floats | None:
         values = super().encode(schedule)

@@ -1,22 +1,44 @@
 """A mixed-integer program as arrays, independent of any solver."""
 
-from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ilsrun_pmstvp.model.arrays import Floats, Ints
+from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
+
+
+class Matrix(NamedTuple):
+    """The rows, compressed: those of row r are the entries from `edges[r]` up to `edges[r + 1]`."""
+
+    edges: Ints
+    columns: Ints
+    values: Floats
+    right: Floats
+    # The other rows are at most their right side.
+    is_equation: Flags
+
+    def rows(self) -> list[tuple[list[int], list[float], bool, float]]:
+        """The columns, coefficients, kind and right side of each row."""
+        edges, columns, values = self.edges.tolist(), self.columns.tolist(), self.values.tolist()
+        return [
+            (columns[begin:end], values[begin:end], is_equation, right)
+            for begin, end, is_equation, right in zip(
+                edges, edges[1:], self.is_equation.tolist(), self.right.tolist(), strict=False
+            )
+        ]
 
 
 class Program:
-    """Minimise `cost @ x`. Columns and rows are added in blocks, and known by their indices."""
+    """Minimise `cost @ x`. Columns and rows are added in blocks, and known by their indices.
+
+    A column with a negative cost must have an upper limit, so that no program is unbounded.
+    """
 
     def __init__(self) -> None:
-        self.cost = np.empty(0)
-        self.upper = np.empty(0)
-        self.integer = np.empty(0, dtype=bool)
-        self._senses: list[str] = []
+        self.size = 0
+        self._columns: list[tuple[Any, ...]] = []
+        self._is_equation: list[bool] = []
         self._right_sides: list[float] = []
         self._entries: list[tuple[Any, ...]] = []
 
@@ -24,28 +46,42 @@ class Program:
         self, count: int, *, upper: ArrayLike = np.inf, cost: ArrayLike = 0.0, integer: bool = False
     ) -> Ints:
         """Columns from 0 to `upper`."""
-        first = len(self.cost)
-        self.cost = np.append(self.cost, np.broadcast_to(cost, count))
-        self.upper = np.append(self.upper, np.broadcast_to(upper, count))
-        self.integer = np.append(self.integer, np.full(count, integer))
-        return np.arange(first, first + count)
+        self._columns.append(tuple(np.broadcast_to(each, count) for each in (cost, upper, integer)))
+        self.size += count
+        return np.arange(self.size - count, self.size)
 
     def add_rows(self, sense: Literal["<", "="], right_sides: ArrayLike) -> Ints:
-        first = len(self._senses)
+        first = len(self._right_sides)
         self._right_sides += np.ravel(right_sides).astype(float).tolist()
-        self._senses += [sense] * (len(self._right_sides) - first)
-        return np.arange(first, len(self._senses))
+        self._is_equation += [sense == "="] * (len(self._right_sides) - first)
+        return np.arange(first, len(self._right_sides))
 
     def add_entries(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
-        """Coefficients, broadcast against each other. No cell may be given twice."""
-        arrays = [array.ravel() for array in np.broadcast_arrays(rows, columns, values)]
-        self._entries.append(tuple(array[arrays[2] != 0] for array in arrays))
+        """Coefficients, broadcast against each other. Those of one cell add up."""
+        self._entries.append(
+            tuple(each.ravel() for each in np.broadcast_arrays(rows, columns, values))
+        )
 
-    def rows(self) -> Iterator[tuple[Ints, Floats, str, float]]:
-        """The columns, coefficients, sense and right side of each row."""
+    @property
+    def cost(self) -> Floats:
+        return np.concatenate([block[0] for block in self._columns], dtype=np.float64)
+
+    @property
+    def upper(self) -> Floats:
+        return np.concatenate([block[1] for block in self._columns], dtype=np.float64)
+
+    @property
+    def integer(self) -> Flags:
+        return np.concatenate([block[2] for block in self._columns])
+
+    def matrix(self) -> Matrix:
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
-        order = np.argsort(rows, kind="stable")
-        edges = np.searchsorted(rows[order], np.arange(len(self._senses) + 1))
-        for row, (sense, right) in enumerate(zip(self._senses, self._right_sides, strict=True)):
-            cells = order[edges[row] : edges[row + 1]]
-            yield columns[cells], values[cells].astype(np.float64), sense, right
+        cells, cell_of = np.unique(
+            (rows * self.size + columns).astype(np.int64), return_inverse=True
+        )
+        sums = np.bincount(cell_of, values, len(cells)).astype(np.float64)
+        cells, sums = cells[sums != 0], sums[sums != 0]
+        edges = np.searchsorted(cells, np.arange(len(self._right_sides) + 1) * self.size)
+        return Matrix(
+            edges, cells % self.size, sums, np.array(self._right_sides), np.array(self._is_equation)
+        )

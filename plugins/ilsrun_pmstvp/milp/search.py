@@ -60,7 +60,7 @@ class MilpSearch(_GrowingSearch):
 
     def improve(self, schedule: Schedule, run: Run) -> float:
         for partial, seconds in self._attempts(schedule, run):
-            answer = self.complete(partial, seconds, run, warm_start=schedule)
+            answer = self.complete(partial, seconds, run, warm_start=schedule, wants_bound=False)
             if delta := adopt_if_cheaper(run.instance, schedule, answer.schedule):
                 return delta
         return 0.0
@@ -91,7 +91,7 @@ class MilpRepair(_GrowingSearch):
     def _reduce(self, schedule: Schedule, excess: float, run: Run) -> Schedule | None:
         for partial, seconds in self._attempts(schedule, run):
             found = self.complete(
-                partial, seconds, run, warm_start=schedule, soft_cap=True
+                partial, seconds, run, warm_start=schedule, soft_cap=True, wants_bound=False
             ).schedule
             if found is not None and _excess(run.instance, found) < excess * (1 - 1e-9):
                 return found

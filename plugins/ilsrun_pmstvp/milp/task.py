@@ -30,6 +30,10 @@ class Task:
     soft_cap: bool = False
     first_feasible: bool = False
     max_nodes: int | None = None
+    # False spares the work for a bound that nobody would read.
+    wants_bound: bool = True
+    # Stay clear of the cap by more than the solver's tolerance. Its claims then mean nothing.
+    keeps_clear: bool = False
 
 
 @attrs.frozen
@@ -40,3 +44,6 @@ class Answer:
     bound: float | None = None
     # Whether the search was complete, so that `schedule` is the best there is.
     proved: bool = False
+    # Why the solver would not take the model on.
+    refusal: str | None = None
+    has_failed: bool = False

@@ -7,8 +7,8 @@ import attrs
 from attrs.validators import ge, gt, le
 
 from ilsrun import Run
+from ilsrun_pmstvp.milp import claims
 from ilsrun_pmstvp.milp.base import MilpPart
-from ilsrun_pmstvp.milp.task import Answer
 from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.schedule import Schedule
 
@@ -51,13 +51,7 @@ class Milp(MilpPart):
             run,
             first_feasible=True,
         )
-        if answer.bound == math.inf:
-            run.prove_infeasible(
-                "the MILP solver ruled out every schedule: the jobs do not all fit their "
-                "windows, the machines and the cap at once"
-            )
-        else:
-            report_bound(answer, run)
+        claims.report(answer, run)
         return answer.schedule
 
     def improve(self, schedule: Schedule, run: Run) -> float:
@@ -67,26 +61,14 @@ class Milp(MilpPart):
         seconds = self._next_seconds or self.seconds
         self._next_seconds = min(seconds * self.growth, 1e8)
         answer = self.complete(Schedule.empty(run.instance), seconds, run, warm_start=schedule)
-        report_bound(answer, run)
+        claims.report(answer, run)
+        if answer.proved or answer.refusal:
+            # More time would change nothing.
+            self._next_seconds = math.inf
         return adopt_if_cheaper(run.instance, schedule, answer.schedule)
 
     def repair(self, schedule: Schedule, run: Run) -> bool:
-        answer = self.complete(schedule, self.repair_seconds, run)
+        answer = self.complete(schedule, self.repair_seconds, run, wants_bound=False)
         if answer.schedule is not None:
             schedule.assign(answer.schedule)
         return answer.schedule is not None
-
-
-def report_bound(answer: Answer, run: Run) -> None:
-    """Pass on the schedule and the bound of an answer for the whole instance."""
-    if answer.schedule is not None:
-        run.offer(answer.schedule)
-    if answer.bound is None:
-        return
-    instance = run.instance
-    tolerance = 1e-6 * instance.typical_cost * instance.n_slots
-    if answer.proved and abs(answer.bound - run.best_cost) <= tolerance:
-        # The validator's cost is exact where the solver's is within its tolerances.
-        run.offer_bound(run.best_cost)
-    elif answer.bound < run.best_cost:
-        run.offer_bound(answer.bound - tolerance)

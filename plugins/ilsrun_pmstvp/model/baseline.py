@@ -1,45 +1,97 @@
 """The plan that ignores prices, against which a saving is measured."""
 
+import math
+from time import perf_counter
+
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Ints
-from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.arrays import Floats, Ints
+from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import job_profiles
 from ilsrun_pmstvp.model.schedule import Schedule
 
+# So many starts are tested at a time.
+BLOCK = 16
+PEAKS = 12
 
-def earliest_schedule(instance: Instance) -> Schedule | None:
-    """Every job as early as the limits allow: in list order or, failing that, the urgent first."""
+
+def earliest_schedule(instance: Instance, seconds: float = math.inf) -> Schedule | None:
+    """Every job as early as the limits allow: in list order or, failing that, the urgent first.
+
+    Raises TimeoutError after `seconds`.
+    """
+    deadline = perf_counter() + seconds
     for order in (
         np.arange(instance.n_jobs),
         np.argsort(instance.due - instance.durations, kind="stable"),
         np.argsort(instance.due - instance.durations - instance.release, kind="stable"),
     ):
-        if schedule := _in_order(instance, order):
+        if schedule := _Filling(instance, deadline).place_all(order):
             return schedule
     return None
 
 
-def _in_order(instance: Instance, order: Ints) -> Schedule | None:
-    schedule, room = Schedule.empty(instance), instance.headroom + TOLERANCE
-    # [machine, slot]: how many earlier slots are taken.
-    taken = np.pad(instance.down[instance.machine_class].cumsum(axis=1), [(0, 0), (1, 0)])
-    for job in order:
-        length, profiles = instance.durations[job], job_profiles(instance, job)
-        window = taken[:, instance.release[job] : instance.due[job] + 1]
-        free = window[:, length:] == window[:, :-length]
-        free &= instance.allowed[job, instance.machine_class][:, None]
-        for offset in np.flatnonzero(free.any(axis=0)):
-            start = instance.release[job] + offset
-            under_cap = (profiles - room[start : start + length]).max(axis=1) <= 0
-            machines = np.flatnonzero(free[:, offset] & under_cap[instance.machine_class])
-            if machines.size:
-                break
-        else:
-            return None
-        # The thriftiest machine, so that the saving is not flattered.
-        machine = machines[instance.energies[job, instance.machine_class[machines]].argmin()]
-        schedule.machine[job], schedule.start[job] = machine, start
-        room[start : start + length] -= instance.profile(job, machine)
-        taken[machine, start:] += np.minimum(np.arange(instance.n_slots + 1 - start), length)
-    return schedule
+class _Filling:
+    def __init__(self, instance: Instance, deadline: float) -> None:
+        self._instance = instance
+        self._deadline = deadline
+        self._room = instance.inner_limit.copy()
+        slots = np.arange(instance.n_slots, dtype=np.int32)
+        next_down = np.where(instance.down, slots, np.int32(instance.n_slots))
+        next_down = np.minimum.accumulate(next_down[:, ::-1], axis=1)[:, ::-1]
+        # [class, slot] and [machine, slot]: for how long a machine is free from there on.
+        self._longest_gap = next_down - slots
+        self._gap = self._longest_gap[instance.machine_class]
+        self._members = [
+            np.flatnonzero(instance.machine_class == kind) for kind in range(instance.n_classes)
+        ]
+
+    def place_all(self, order: Ints) -> Schedule | None:
+        schedule = Schedule.empty(self._instance)
+        for job in order.tolist():
+            if (place := self._first_place(job)) is None:
+                return None
+            schedule.machine[job], schedule.start[job] = place
+            self._occupy(self._instance.profile(job, place[0]), *place)
+        return schedule
+
+    def _first_place(self, job: int) -> tuple[int, int] | None:
+        instance = self._instance
+        length, profiles = int(instance.durations[job]), job_profiles(instance, job)
+        first = int(instance.release[job])
+        end = max(first, int(instance.due[job]) - length + 1)
+        is_open = (self._longest_gap[:, first:end] >= length) & instance.allowed[job, :, None]
+        may_fit, least = is_open.any(axis=0), profiles.min(axis=0)
+        # Most starts fail at one of the job's peaks.
+        for peak in np.argsort(-least)[:PEAKS].tolist():
+            may_fit &= least[peak] <= self._room[first + peak : end + peak]
+        starts, steps = first + np.flatnonzero(may_fit), np.arange(length)
+        while starts.size:
+            if perf_counter() > self._deadline:
+                raise TimeoutError
+            block, starts = starts[:BLOCK], starts[BLOCK:]
+            rooms = self._room[block[:, None] + steps]
+            fits = (profiles[:, None] <= rooms).all(axis=2) & is_open[:, block - first]
+            if fits.any():
+                index = fits.any(axis=0).argmax()
+                is_free = self._gap[:, block[index]] >= length
+                machines = np.flatnonzero(fits[instance.machine_class, index] & is_free)
+                # The thriftiest machine, so that the saving is not flattered.
+                energies = instance.energies[job, instance.machine_class[machines]]
+                return int(machines[energies.argmin()]), int(block[index])
+            # The fullest slot under this block rules out most of the later starts that cover it.
+            slot = block[-1] + rooms[-1].argmin()
+            near = starts[: np.searchsorted(starts, slot, side="right")]
+            still_open = (profiles[:, slot - near] <= self._room[slot]) & is_open[:, near - first]
+            starts = np.concatenate([near[still_open.any(axis=0)], starts[len(near) :]])
+        return None
+
+    def _occupy(self, profile: Floats, machine: int, start: int) -> None:
+        gap, end = self._gap[machine], start + len(profile)
+        self._room[start:end] -= profile
+        begin = start
+        if start and gap[start - 1]:
+            begin = start - int(np.append(gap[start - 1 :: -1], 0).argmin())
+        gap[begin:end] = np.maximum(start - np.arange(begin, end), 0)
+        kind = self._instance.machine_class[machine]
+        self._longest_gap[kind, begin:end] = self._gap[self._members[kind], begin:end].max(axis=0)

@@ -8,6 +8,9 @@ from ilsrun_pmstvp.model.arrays import Floats, Ints
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 
+# Two costs that differ by less than this share of the turnover may differ by rounding alone.
+LEAST_GAIN = 1e-14
+
 
 class Cells(NamedTuple):
     """One entry for each slot, inside the horizon, in which a placed job runs."""
@@ -46,6 +49,19 @@ def slot_costs(instance: Instance, load: Floats) -> Floats:
     return np.where(net > 0, instance.buy, instance.sell) * net
 
 
+def cost_corners(instance: Instance) -> tuple[Floats, Floats]:
+    """[slot, 3]: the loads between which a slot's cost is linear, and the costs there."""
+    most = np.maximum(instance.outer_limit, 0.0)
+    loads = np.stack([np.zeros_like(most), np.clip(instance.surplus, 0.0, most), most])
+    costs = np.where(loads == instance.surplus, 0.0, slot_costs(instance, loads))
+    return loads.T.copy(), costs.T.copy()
+
+
+def turnover_of(instance: Instance, schedule: Schedule) -> float:
+    """The money that changes hands, which sets how finely the cost can be known."""
+    return float(np.abs(slot_costs(instance, load_of(instance, schedule))).sum())
+
+
 def cost_of(instance: Instance, schedule: Schedule) -> float:
     return float(slot_costs(instance, load_of(instance, schedule)).sum())
 
@@ -55,7 +71,7 @@ def adopt_if_cheaper(instance: Instance, schedule: Schedule, other: Schedule | N
     if other is None:
         return 0.0
     delta = cost_of(instance, other) - cost_of(instance, schedule)
-    if delta >= -1e-9 * instance.typical_cost:
+    if delta >= 0 or -delta <= LEAST_GAIN * turnover_of(instance, other):
         return 0.0
     schedule.assign(other)
     return delta

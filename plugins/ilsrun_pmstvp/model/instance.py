@@ -22,9 +22,12 @@ from ilsrun_pmstvp.model.arrays import (
     whole_numbers,
 )
 from ilsrun_pmstvp.model.calendar import Calendar
+from ilsrun_pmstvp.model.typical import typical_size
 
 # A slot may exceed its cap by this much energy. It is the only tolerance of the model.
 TOLERANCE = 1e-6
+# What a sum of draws may be off by, as a share of its size.
+ROUNDING = 1e-14
 # The fields that the first release's pickles lack.
 _SINCE_FIRST_RELEASE: dict[str, Any] = {"notes": ()}
 
@@ -183,19 +186,33 @@ class Instance:
         return np.minimum(self.cap - self.base_load, most)
 
     @cached_property
+    def outer_limit(self) -> Floats:
+        """[slot]: no load of jobs that the validator accepts is above this. For proofs."""
+        return self.headroom + TOLERANCE + self._rounding
+
+    @cached_property
+    def inner_limit(self) -> Floats:
+        """[slot]: the same limit with rounding counted against the load. For making schedules."""
+        return self.headroom + TOLERANCE - np.minimum(self._rounding, TOLERANCE / 2)
+
+    @property
+    def _rounding(self) -> Floats:
+        return ROUNDING * (np.abs(self.headroom) + self.base_load)
+
+    @cached_property
     def surplus(self) -> Floats:
         """[slot]: what solar leaves for jobs after the base load. Negative where it falls short."""
         return self.solar - self.base_load
 
     @cached_property
     def typical_draw(self) -> float:
-        """What a job takes in a slot, on average. Never zero, so that it can serve as a unit."""
-        return float(self.profiles.mean(axis=1) @ self.class_sizes) / self.n_machines or 1.0
+        """What a job takes in a slot, on average and outliers aside. Never zero."""
+        return typical_size(self.profiles, self.class_sizes[:, None].astype(np.float64))
 
     @cached_property
     def typical_price(self) -> float:
-        """The mean size of a price. Never zero, so that it can serve as a unit."""
-        return float(np.maximum(np.abs(self.buy), np.abs(self.sell)).mean()) or 1.0
+        """The mean size of a price, outliers aside. Never zero."""
+        return typical_size(np.maximum(np.abs(self.buy), np.abs(self.sell)))
 
     @property
     def typical_cost(self) -> float:

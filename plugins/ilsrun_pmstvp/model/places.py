@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
-from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 
 
@@ -13,8 +13,8 @@ def job_profiles(instance: Instance, job: int) -> Floats:
     return instance.profiles[:, instance.offsets[job] : instance.offsets[job + 1]]
 
 
-def open_places(instance: Instance, job: int, blocked: Flags, headroom: Floats | None) -> Flags:
-    """[class, start]: where the job keeps its window and stays under `headroom`, if one is given.
+def open_places(instance: Instance, job: int, blocked: Flags, room: Floats | None) -> Flags:
+    """[class, start]: where the job keeps its window and draws at most `room`, if that is given.
 
     `blocked[class, slot]` marks the slots that it cannot use.
     """
@@ -26,12 +26,13 @@ def open_places(instance: Instance, job: int, blocked: Flags, headroom: Floats |
     window = slice(first, last + duration)
     fits = np.repeat(instance.allowed[job][:, None], last + 1 - first, axis=1)
     if blocked[:, window].any():
-        fits &= ~sliding_window_view(blocked[:, window], duration, axis=1).any(axis=2)
+        until = np.cumsum(blocked[:, window], axis=1)
+        fits &= until[:, duration - 1 :] == (until - blocked[:, window])[:, : fits.shape[1]]
     profiles = job_profiles(instance, job)
-    if headroom is not None and profiles.max() > headroom[window].min():
-        room = sliding_window_view(headroom[window] + TOLERANCE, duration)
+    if room is not None and profiles.max() > room[window].min():
+        rooms = sliding_window_view(room[window], duration)
         for kind in np.flatnonzero(fits.any(axis=1)):
-            fits[kind] &= (profiles[kind] <= room).all(axis=1)
+            fits[kind] &= (profiles[kind] <= rooms).all(axis=1)
     places[:, first : last + 1] = fits
     return places
 

@@ -9,6 +9,8 @@ from ilsrun_pmstvp.model.cost import cost_of, load_of
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 
+BASELINE_SECONDS = 3.0
+
 
 def money(instance: Instance, amount: float) -> str:
     currency = f" {instance.calendar.currency}" if instance.calendar else ""
@@ -47,6 +49,8 @@ def describe(instance: Instance) -> dict[str, str]:
     facts["prices"] = f"buy {_span(instance.buy, unit)}, sell {_span(instance.sell, unit)}"
     if (caps := instance.cap[np.isfinite(instance.cap)]).size:
         facts["cap"] = _span(caps / calendar.slot_hours, " kW") if calendar else _span(caps)
+    for number, note in enumerate(instance.notes, 1):
+        facts["note" if len(instance.notes) == 1 else f"note {number}"] = note
     return facts
 
 
@@ -62,11 +66,17 @@ def summarise(instance: Instance, schedule: Schedule) -> dict[str, str]:
     if instance.solar.any():
         facts["solar used"] = f"{np.minimum(load, instance.solar).sum() / instance.solar.sum():.0%}"
     facts["peak"] = f"{wording.power(instance, load[peak])} at {wording.moment(instance, peak)}"
-    if baseline := earliest_schedule(instance):
-        reference = cost_of(instance, baseline)
-        share = f" ({(reference - cost) / reference:.1%})" if reference > 0 else ""
-        saved = money(instance, round(reference - cost, 9) + 0.0)
-        facts["saving"] = f"{saved}{share} against starting every job as early as possible"
-    else:
-        facts["saving"] = "unknown: starting every job as early as possible leaves some no place"
-    return facts
+    return facts | {"saving": _saving(instance, cost)}
+
+
+def _saving(instance: Instance, cost: float) -> str:
+    try:
+        baseline = earliest_schedule(instance, BASELINE_SECONDS)
+    except TimeoutError:
+        return "unknown: the plan to compare with takes too long to work out at this size"
+    if baseline is None:
+        return "unknown: starting every job as early as possible leaves some no place"
+    reference = cost_of(instance, baseline)
+    share = f" ({(reference - cost) / reference:.1%})" if reference > 0 else ""
+    saved = money(instance, round(reference - cost, 9) + 0.0)
+    return f"{saved}{share} against starting every job as early as possible"

@@ -26,6 +26,10 @@ def violations_of(instance: Instance, schedule: Schedule) -> list[Violation]:
     return _inspect(instance, schedule)[1]
 
 
+def is_feasible(instance: Instance, schedule: Schedule) -> bool:
+    return not violations_of(instance, schedule)
+
+
 def validate(instance: Instance, schedule: Schedule) -> Verdict:
     load, violations = _inspect(instance, schedule)
     cost = float(slot_costs(instance, load).sum())

@@ -9,9 +9,11 @@ from attrs.validators import ge, gt, le
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
-from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.cost import LEAST_GAIN, turnover_of
+from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import hand_out_machines, job_profiles, open_places, twin_groups
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.validation import is_feasible
 
 if TYPE_CHECKING:
     from ilsrun_pmstvp.kernels.exhaustive import Tree
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 # In priced job steps: about a hundredth of a second, and about two seconds.
 WORK_A_CALL = 2e7
 WORK_UNTIMED = 4e9
+# A call that ends early, at a schedule, counts as so much of one.
+SHARE_OF_A_CALL = 0.02
 PEAKS = 8
 MAX_PLACES = 200_000
 NO_SCHEDULE = "every way to place the jobs was tried, and each overloads a machine or the cap"
@@ -50,8 +54,9 @@ class Exhaustive:
 
     def bound(self, run: Run) -> float | None:
         instance = run.instance
-        shop, tree = kernels.state.shop_of(instance), _plant_tree(instance)
-        if instance.headroom.min() < -TOLERANCE:
+        shop = kernels.state.shop_of(instance)._replace(limit=instance.outer_limit)
+        tree, known = _plant_tree(instance), math.inf
+        if instance.outer_limit.min() < 0:
             tree.depth[0] = -1
         work_a_node = instance.n_slots + len(tree.kind) * instance.durations.mean() / 4
         nodes = math.ceil(WORK_A_CALL / work_a_node)
@@ -60,11 +65,13 @@ class Exhaustive:
         while tree.depth[0] >= 0:
             if run.should_stop() or run.elapsed > deadline or calls_left <= 0:
                 return None
-            known = tree.best_cost[0] = run.best_cost
-            kernels.exhaustive.explore(shop, tree, nodes)
-            calls_left -= 1
-            if tree.best_cost[0] < known:
-                run.offer(_best_schedule(instance, tree))
+            if (cost := run.best_cost) < known and (best := run.copy_best()):
+                known, tree.to_beat[0] = cost, cost - LEAST_GAIN * turnover_of(instance, best)
+            is_schedule = kernels.exhaustive.explore(shop, tree, nodes)
+            calls_left -= SHARE_OF_A_CALL if is_schedule else 1
+            # Rounding may have let it pass.
+            if is_schedule and is_feasible(instance, schedule := _chosen_schedule(instance, tree)):
+                run.offer(schedule)
         if run.best_cost == math.inf:
             run.prove_infeasible(NO_SCHEDULE)
             return None
@@ -82,6 +89,6 @@ def _plant_tree(instance: Instance) -> "Tree":
     return kernels.exhaustive.new_tree(jobs, twins, places, sizes, peaks, instance.n_slots)
 
 
-def _best_schedule(instance: Instance, tree: "Tree") -> Schedule:
-    places = tree.best_chosen[np.argsort(tree.job)]
+def _chosen_schedule(instance: Instance, tree: "Tree") -> Schedule:
+    places = tree.chosen[np.argsort(tree.job)]
     return hand_out_machines(instance, tree.kind[places], tree.start[places])

@@ -9,10 +9,15 @@ from attrs.validators import ge, gt, le
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.arrays import Ints
+from ilsrun_pmstvp.model.cost import cost_corners
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import twin_groups
+from ilsrun_pmstvp.model.prices import LatestPrices, Prices
 from ilsrun_pmstvp.model.shapes import shapes_of
-from ilsrun_pmstvp.proofs.relaxation import PriceBoard, Prices, cost_corners, machines_up
+from ilsrun_pmstvp.model.typical import softened
+from ilsrun_pmstvp.proofs.pouring import poured_bound
+from ilsrun_pmstvp.proofs.relaxation import Relaxation, evaluation_seconds, machines_up
 
 if TYPE_CHECKING:
     from ilsrun_pmstvp.kernels.lagrangian import Ascent, Market
@@ -26,6 +31,9 @@ WORK_A_SECOND = 5e9
 WORK_IN_ALL = 5e10
 LEAST_STEPS = 1500
 LEAST_GROUP = 25
+# The final evaluation cannot be cut short, so it may stretch the part's time by this factor.
+STRETCH = 2.0
+LEAST_SECONDS = 0.1
 
 
 @attrs.frozen
@@ -34,7 +42,8 @@ class Lagrangian:
 
     The bound approaches that of the LP relaxation: tight from about 60 jobs up, loose below 30.
     It takes `steps` steps of ascent, or fewer if they would take more than the `share` of the
-    time left.
+    time left. Where that is too short to price every job once, the bound is that of pouring the
+    jobs' energy into the cheapest slots.
     """
 
     name: ClassVar[str] = "lagrangian"
@@ -48,28 +57,36 @@ class Lagrangian:
 
     def bound(self, run: Run) -> float | None:
         instance = run.instance
+        began = run.elapsed
+        seconds = run.deadline(self.share) - began
+        energies = np.where(instance.allowed, instance.energies, np.nan)
+        if np.isnan(energies).all(axis=1).any():
+            return None
+        least, most = np.nanmin(energies, axis=1).sum(), np.nanmax(energies, axis=1).sum()
+        run.offer_bound(poured_bound(*cost_corners(instance), least, most))
         groups = twin_groups(instance, np.arange(instance.n_jobs))
         # By length, so that every so-many-th job makes a fair sample.
         groups.sort(key=lambda group: instance.durations[group[0]])
+        jobs, copies = np.array([(group[0], len(group)) for group in groups]).T
+        reserve = evaluation_seconds(instance, jobs)
+        if reserve > STRETCH * seconds:
+            return None
         order = np.argsort(shapes_of(instance)[1], kind="stable")
-        market = _market(instance, groups, order)
+        market = _market(instance, jobs, copies, order)
         first_prices = np.zeros((1 + instance.n_classes, instance.n_slots))
-        first_prices[0] = instance.buy / instance.typical_price
+        first_prices[0] = softened(instance.buy / instance.typical_price)
         ascent = kernels.lagrangian.new_ascent(first_prices)
-        self._ascend(market, ascent, run)
+        self._ascend(market, ascent, began + seconds - min(reserve, seconds / 2) - run.elapsed, run)
 
         best = ascent.best_prices * instance.typical_price
-        prices = Prices(instance, best[0], best[1:][np.argsort(order)] * instance.typical_draw)
-        terms = [prices.supply_value()]
-        for group in groups:
-            if run.should_stop():
-                return None
-            terms.append(len(group) * float(prices.bills(group[0]).min()))
-        if math.inf in terms:
+        prices = Prices(best[0], best[1:][np.argsort(order)] * instance.typical_draw)
+        deadline = began + STRETCH * seconds + LEAST_SECONDS
+        bound = Relaxation(instance, prices).value(
+            jobs, copies, lambda: run.should_stop() or run.elapsed > deadline
+        )
+        if bound is None or not math.isfinite(bound):
             return None
-        run.shared(PriceBoard).prices = prices
-        # Allow for rounding in the sum, and in the shapes that stand for the profiles.
-        bound = math.fsum(terms) - 1e-11 * math.fsum(map(abs, terms))
+        run.shared(LatestPrices).prices = prices
         if bound > _dearest_conceivable(instance):
             run.prove_infeasible(
                 "the jobs need more machine time or energy than their windows, the machines and "
@@ -78,11 +95,10 @@ class Lagrangian:
             return None
         return bound
 
-    def _ascend(self, market: "Market", ascent: "Ascent", run: Run) -> None:
+    def _ascend(self, market: "Market", ascent: "Ascent", seconds: float, run: Run) -> None:
         starts = np.maximum(market.last_start - market.first_start + 1, 0) + 32
         work = float(starts @ (market.duration * len(market.shapes) + 4 * len(market.basis)))
         began = run.elapsed
-        seconds = math.inf if run.repeatable else self.share * run.remaining
         affordable = min(WORK_IN_ALL, seconds * WORK_A_SECOND)
         # Many rough steps get further than a few exact ones.
         groups = math.ceil(min(self.steps, LEAST_STEPS) * work / max(affordable, 1.0))
@@ -99,8 +115,7 @@ class Lagrangian:
         run.count("steps", taken)
 
 
-def _market(instance: Instance, groups: list[list[int]], order: np.ndarray) -> "Market":
-    jobs = np.array([group[0] for group in groups])
+def _market(instance: Instance, jobs: Ints, copies: Ints, order: Ints) -> "Market":
     shapes, basis, factor = shapes_of(instance)
     loads, costs = cost_corners(instance)
     last_start = (instance.due - instance.durations)[jobs]
@@ -109,7 +124,7 @@ def _market(instance: Instance, groups: list[list[int]], order: np.ndarray) -> "
         offset=instance.offsets[jobs],
         first_start=instance.release[jobs],
         last_start=last_start,
-        copies=np.array([float(len(group)) for group in groups]),
+        copies=copies.astype(np.float64),
         allowed=np.ascontiguousarray(
             instance.allowed[np.ix_(jobs, order)] & (instance.release[jobs] <= last_start)[:, None]
         ),

@@ -7,14 +7,14 @@ import attrs
 from attrs.validators import ge, gt, le
 
 from ilsrun import Run
-from ilsrun_pmstvp.milp.base import MilpPart, improvement_cutoff
+from ilsrun_pmstvp.milp import claims
+from ilsrun_pmstvp.milp.base import MilpPart
 from ilsrun_pmstvp.milp.formulations import has_fixed_consumption
-from ilsrun_pmstvp.milp.task import Answer
-from ilsrun_pmstvp.milp.whole import report_bound
 from ilsrun_pmstvp.model.arrays import Flags
 from ilsrun_pmstvp.model.cost import adopt_if_cheaper, cost_of
+from ilsrun_pmstvp.model.prices import LatestPrices
 from ilsrun_pmstvp.model.schedule import Schedule
-from ilsrun_pmstvp.proofs.relaxation import PriceBoard
+from ilsrun_pmstvp.proofs.relaxation import Relaxation
 
 # Less than this goes on starting the solver and building the model.
 LEAST_SECONDS = 1.0
@@ -57,7 +57,7 @@ class MilpProof(MilpPart):
         if seconds < LEAST_SECONDS and not run.repeatable:
             return 0.0
         self._last_cost = known
-        cutoff = improvement_cutoff(instance, known)
+        cutoff = claims.improvement_cutoff(instance, known)
         empty, places = Schedule.empty(instance), _affordable_places(run, cutoff)
         if self.too_large(instance, empty, places):
             return 0.0
@@ -71,21 +71,14 @@ class MilpProof(MilpPart):
             places=places,
             max_nodes=NODES_WHEN_REPEATABLE if run.repeatable else None,
         )
-        report_bound(_for_whole_instance(answer, cutoff, known), run)
+        claims.report(claims.without_cutoff(answer, cutoff, known), run)
         if answer.schedule is None or cost_of(instance, answer.schedule) >= known:
             return 0.0
         return adopt_if_cheaper(instance, schedule, answer.schedule)
 
 
 def _affordable_places(run: Run, cost: float) -> Flags | None:
-    prices, instance = run.shared(PriceBoard).prices, run.instance
+    prices, instance = run.shared(LatestPrices).prices, run.instance
     if prices is None or instance.n_jobs * instance.down.size > MAX_PRICED_PLACES:
         return None
-    return prices.places_within(cost)
-
-
-def _for_whole_instance(answer: Answer, cutoff: float, known: float) -> Answer:
-    """The model held only schedules up to the cutoff, and no other is cheaper than `known`."""
-    if answer.bound is None or answer.bound <= cutoff:
-        return answer
-    return Answer(answer.schedule, known, proved=True) if answer.proved else Answer(answer.schedule)
+    return Relaxation(instance, prices).places_within(cost)

@@ -1,5 +1,6 @@
 """Plain reasons why no schedule can exist, found without a search."""
 
+import math
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import ClassVar
@@ -18,6 +19,8 @@ MOST_REASONS = 10
 MOST_NAMES = 5
 # Of each: sets of machines, and beginnings of periods, that are tested for overload.
 MOST_TESTED = 64
+# Of the time left, for testing each job against downtime and the cap.
+SHARE = 0.1
 
 
 @attrs.frozen
@@ -33,6 +36,8 @@ class Obstacles:
 
     def bound(self, run: Run) -> None:
         instance = run.instance
+        if run.best_cost < math.inf:
+            return
         # Each kind of reason takes for granted that there is none of the kinds before it.
         for found in (
             _base_load_over_cap(instance),
@@ -63,10 +68,13 @@ def _base_load_over_cap(instance: Instance) -> Iterator[str]:
 
 
 def _jobs_without_place(instance: Instance, run: Run) -> Iterator[str]:
-    for job in range(instance.n_jobs):
-        if run.should_stop():
+    deadline = run.deadline(SHARE)
+    # Jobs without time or machines come first: the later reasons take it that there are none.
+    may_fit = (instance.due - instance.release >= instance.durations) & instance.allowed.any(axis=1)
+    for job in np.argsort(may_fit, kind="stable").tolist():
+        if may_fit[job] and (run.should_stop() or run.elapsed > deadline):
             return
-        if open_places(instance, job, instance.down, instance.headroom).any():
+        if open_places(instance, job, instance.down, instance.outer_limit).any():
             continue
         duration, release, due = instance.durations[job], instance.release[job], instance.due[job]
         subject = wording.job(instance, job)
@@ -155,7 +163,7 @@ def _unavoidable_peaks(instance: Instance) -> Iterator[str]:
         load[latest_start[job] : earliest_end[job]] += steps.min(axis=1)
     excess = load + instance.base_load - instance.cap
     slot = int(excess.argmax())
-    if excess[slot] > TOLERANCE:
+    if load[slot] > instance.outer_limit[slot]:
         jobs = np.flatnonzero((latest_start <= slot) & (slot < earliest_end))
         yield (
             f"{_list(instance, jobs)} must all run {wording.period(instance, slot, slot + 1)}, and "
@@ -166,7 +174,7 @@ def _unavoidable_peaks(instance: Instance) -> Iterator[str]:
 
 def _too_much_energy(instance: Instance) -> Iterator[str]:
     need = np.where(instance.allowed, instance.energies, np.inf).min(axis=1)
-    supply = instance.headroom + TOLERANCE
+    supply = np.maximum(instance.outer_limit, 0.0)
     if found := _overloaded_period(instance, np.arange(instance.n_jobs), need, supply):
         begin, end, jobs, offered = found
         yield (

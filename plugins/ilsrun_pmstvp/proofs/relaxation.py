@@ -1,21 +1,25 @@
 """The Lagrangian relaxation in double precision. Any prices give a valid bound."""
 
-import attrs
+import math
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ilsrun_pmstvp.model.arrays import Flags, Floats
-from ilsrun_pmstvp.model.cost import slot_costs
-from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
+from ilsrun_pmstvp.model.cost import cost_corners
+from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import open_places
+from ilsrun_pmstvp.model.prices import Prices
 from ilsrun_pmstvp.model.shapes import shapes_of
 
-
-def cost_corners(instance: Instance) -> tuple[Floats, Floats]:
-    """[slot, 3]: the loads between which a slot's cost is linear, and the costs there."""
-    most = np.maximum(instance.headroom + TOLERANCE, 0.0)
-    loads = np.stack([np.zeros_like(most), np.clip(instance.surplus, 0.0, most), most])
-    return loads.T.copy(), slot_costs(instance, loads).T.copy()
+# Jobs are priced so many starts at a time, which the processor's cache holds.
+BLOCK_STARTS = 60_000
+# Longer jobs are priced by Fourier transform.
+LONGEST_DIRECT = 128
+# Up to this many steps over all places, those over the cap are left out, which lifts the bound.
+MOST_STEPS_TESTED = 3e8
+NEGLIGIBLE = 1e-10
 
 
 def machines_up(instance: Instance) -> Floats:
@@ -23,50 +27,108 @@ def machines_up(instance: Instance) -> Floats:
     return (instance.class_sizes[:, None] * ~instance.down).astype(np.float64)
 
 
-@attrs.frozen
-class Prices:
-    """A price for each slot's energy, and a rent (0 or more) for each class in each slot."""
+def evaluation_seconds(instance: Instance, jobs: Ints) -> float:
+    """Roughly how long `Relaxation.value` takes on these jobs."""
+    durations = instance.durations[jobs]
+    for_energy = np.where(durations > LONGEST_DIRECT, 15.0, 0.1 * durations)
+    a_start = len(shapes_of(instance)[0]) * for_energy + instance.n_classes
+    return 1e-9 * float(a_start.sum()) * instance.n_slots
 
-    instance: Instance
-    energy: Floats
-    rent: Floats
 
-    def bills(self, job: int) -> Floats:
-        """[class, start]: what the job pays there; infinite where it cannot run."""
-        instance, duration = self.instance, int(self.instance.durations[job])
-        bills = np.full(instance.down.shape, np.inf)
-        if duration <= instance.n_slots:
-            windows = sliding_window_view(self.energy, duration)
-            shapes, basis, factor = shapes_of(instance)
-            profiles = shapes[:, instance.offsets[job] : instance.offsets[job + 1]]
-            energy = (profiles @ np.ascontiguousarray(windows).T)[basis] * factor[:, None]
-            rent = self._rent_until[:, duration:] - self._rent_until[:, :-duration]
-            places = open_places(instance, job, instance.down, instance.headroom)
-            np.copyto(bills[:, : len(windows)], energy + rent, where=places[:, : len(windows)])
-        return bills
+class Relaxation:
+    def __init__(self, instance: Instance, prices: Prices) -> None:
+        self._instance = instance
+        self._prices = prices
+        self._rent_until = np.pad(np.cumsum(prices.rent, axis=1), [(0, 0), (1, 0)])
+        self._down_until = np.pad(np.cumsum(instance.down, axis=1), [(0, 0), (1, 0)])
+        is_capped = instance.profiles.max() > instance.outer_limit.min()
+        steps = float(instance.profiles.size) * instance.n_slots
+        self._tests_cap = is_capped and steps <= MOST_STEPS_TESTED
 
-    _rent_until: Floats = attrs.field(init=False)
-
-    @_rent_until.default
-    def _sum_rent(self) -> Floats:
-        return np.pad(np.cumsum(self.rent, axis=1), [(0, 0), (1, 0)])
-
-    def supply_value(self) -> float:
-        """The part of the bound that does not depend on the jobs."""
-        loads, costs = cost_corners(self.instance)
-        margins = (costs - self.energy[:, None] * loads).min(axis=1)
-        return float(margins.sum() - (self.rent * machines_up(self.instance)).sum())
+    def value(self, jobs: Ints, copies: Ints, give_up: Callable[[], bool]) -> float | None:
+        """The bound, with each of `jobs` standing for so many; infinite if one has no place."""
+        cheapest = np.full(self._instance.n_jobs, np.inf)
+        for block, _, bills in self._bills(jobs):
+            if give_up():
+                return None
+            cheapest[block] = np.minimum(cheapest[block], bills.min(axis=1))
+        bound = math.fsum(cheapest[jobs] * copies) + self._supply_value()
+        # An allowance in the last digits would only keep a tight bound from meeting the optimum.
+        rounding = self._rounding()
+        return bound - (rounding if rounding > NEGLIGIBLE * abs(bound) else 5e-14 * abs(bound))
 
     def places_within(self, cost: float) -> Flags:
         """[job, class, start]: the places that a schedule of at most this cost can use."""
-        bills = np.array([self.bills(job) for job in range(self.instance.n_jobs)])
-        cheapest = bills.min(axis=(1, 2), keepdims=True)
-        slack = cost - self.supply_value() - cheapest.sum()
-        return bills <= cheapest + slack + 1e-9 * np.abs(cheapest).sum()  # type: ignore[no-any-return]
+        instance = self._instance
+        table = np.full((instance.n_jobs, *instance.down.shape), np.inf)
+        for block, kind, bills in self._bills(np.arange(instance.n_jobs)):
+            table[block, kind, : bills.shape[1]] = bills
+        cheapest = table.min(axis=(1, 2), keepdims=True)
+        slack = cost + self._rounding() - self._supply_value() - cheapest.sum()
+        return table <= cheapest + slack + 1e-9 * np.abs(cheapest).sum()  # type: ignore[no-any-return]
 
+    def _supply_value(self) -> float:
+        """The part of the bound that does not depend on the jobs."""
+        instance, energy, rent = self._instance, self._prices.energy, self._prices.rent
+        loads, costs = cost_corners(instance)
+        paid = energy[:, None] * loads
+        margins = (costs - paid - 1e-15 * (np.abs(costs) + np.abs(paid))).min(axis=1)
+        return math.fsum(margins) - float((rent * machines_up(instance)).sum())
 
-@attrs.define
-class PriceBoard:
-    """Where the bound leaves its prices for the other parts."""
+    def _rounding(self) -> float:
+        """The most that the bills may be off. The shapes stand for the profiles to 12 digits."""
+        instance, dearest = self._instance, np.abs(self._prices.energy).max()
+        on_rent = self._rent_until[:, -1].max() * (instance.n_jobs + instance.n_machines)
+        return float(2e-12 * dearest * instance.energies.max(axis=1).sum() + 1e-14 * on_rent)
 
-    prices: Prices | None = None
+    def _bills(self, jobs: Ints) -> Iterator[tuple[Ints, int, Floats]]:
+        """Some of the jobs, a class, and what each pays at each start; infinite where it cannot."""
+        instance = self._instance
+        shapes, basis, factor = shapes_of(instance)
+        size = max(1, BLOCK_STARTS // instance.n_slots)
+        for duration in np.unique(instance.durations[jobs]).tolist():
+            if duration > instance.n_slots:
+                return
+            alike = jobs[instance.durations[jobs] == duration]
+            rent = self._rent_until[:, duration:] - self._rent_until[:, :-duration]
+            rent[self._down_until[:, duration:] > self._down_until[:, :-duration]] = np.inf
+            price_energy = self._energy_pricer(duration)
+            for block in np.split(alike, range(size, len(alike), size)):
+                steps = instance.offsets[block, None] + np.arange(duration)
+                closed = self._closed_places(block, rent.shape[1])
+                for index, shape in enumerate(shapes):
+                    energy = price_energy(shape[steps])
+                    for kind in np.flatnonzero(basis == index).tolist():
+                        bills = energy * factor[kind]
+                        bills += rent[kind]
+                        if closed is not None:
+                            bills[closed[:, kind]] = np.inf
+                        yield block, kind, bills
+
+    def _energy_pricer(self, duration: int) -> Callable[[Floats], Floats]:
+        """From profiles [job, step] to what their energy costs [job, start]."""
+        prices = self._prices.energy
+        if duration <= LONGEST_DIRECT:
+            windows = np.ascontiguousarray(sliding_window_view(prices, duration).T)
+            return lambda profiles: profiles @ windows
+        from scipy import fft
+
+        length, starts = fft.next_fast_len(len(prices), real=True), len(prices) - duration + 1
+        spectrum = fft.rfft(prices, length)
+        return lambda profiles: fft.irfft(spectrum * fft.rfft(profiles, length).conj(), length)[
+            :, :starts
+        ]
+
+    def _closed_places(self, jobs: Ints, starts: int) -> Flags | None:
+        """[job, class, start], or None if only downtime closes any."""
+        instance = self._instance
+        if self._tests_cap:
+            places = [
+                open_places(instance, job, instance.down, instance.outer_limit) for job in jobs
+            ]
+            return ~np.array(places)[:, :, :starts]
+        first, last = instance.release[jobs, None], (instance.due - instance.durations)[jobs, None]
+        if not first.any() and last.min() >= starts - 1 and instance.allowed[jobs].all():
+            return None
+        outside = (np.arange(starts) < first) | (np.arange(starts) > last)
+        return outside[:, None] | ~instance.allowed[jobs, :, None]

@@ -10,10 +10,10 @@ from attrs.validators import gt, le
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
-from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import hand_out_machines, job_profiles, open_places
 from ilsrun_pmstvp.model.schedule import Schedule
-from ilsrun_pmstvp.model.validation import violations_of
+from ilsrun_pmstvp.model.validation import is_feasible
 
 # A set of jobs is the bits of one number.
 MOST_JOBS = 60
@@ -66,7 +66,7 @@ class TimeSweep:
         while sweeps:
             if run.should_stop() or run.elapsed > deadline or calls_left <= 0:
                 return None
-            if run.best_cost < math.inf and run.iterations == 0:
+            if run.has_first_solution:
                 return run.copy_best()
             sweep, calls_left = sweeps.popleft(), calls_left - 1
             before = sweep.nodes
@@ -92,7 +92,7 @@ class Sweep:
         if backwards:
             middle, early_idle = instance.n_slots - middle, idle - early_idle - 1
         self._puzzle = _puzzle(instance, idle, early_idle, middle)
-        room = instance.headroom + TOLERANCE
+        room = instance.outer_limit
         self._path = kernels.sweep.new_path(self._puzzle, room / instance.typical_draw)
         if min(early_idle, room.min()) < 0:
             self._path.depth[0] = -1
@@ -108,7 +108,7 @@ class Sweep:
         self.nodes += visited
         schedule = self._schedule() if is_schedule else None
         # Rounding may have let it pass.
-        return None if schedule is None or any(violations_of(self._given, schedule)) else schedule
+        return schedule if schedule and is_feasible(self._given, schedule) else None
 
     def _schedule(self) -> Schedule:
         instance, sweep = self._instance, kernels.sweep
@@ -136,7 +136,7 @@ def mirrored(instance: Instance) -> Instance:
 def _puzzle(instance: Instance, idle: int, early_idle: int, middle: int) -> "kernels.sweep.Puzzle":
     may_start = np.zeros((instance.n_classes, instance.n_slots + 1), np.int64)
     for job in range(instance.n_jobs):
-        may_start[:, :-1] |= open_places(instance, job, instance.down, instance.headroom) << job
+        may_start[:, :-1] |= open_places(instance, job, instance.down, instance.outer_limit) << job
     may_start[:, -1] = 1 << instance.n_jobs
     scaled = instance.profiles / instance.typical_draw
     return kernels.sweep.Puzzle(
@@ -146,7 +146,7 @@ def _puzzle(instance: Instance, idle: int, early_idle: int, middle: int) -> "ker
         may_start=may_start,
         lead=(LEAD * instance.durations.mean() * scaled.mean(axis=1)).astype(np.int64),
         draws=kernels.sweep.lay_out(scaled, instance.offsets, instance.n_slots),
-        rounding=ROUNDING * max(float(instance.headroom.max()) / instance.typical_draw, 1.0),
+        rounding=ROUNDING * max(float(instance.outer_limit.max()) / instance.typical_draw, 1.0),
         most_idle=idle,
         most_early_idle=early_idle,
         middle=middle,

@@ -74,7 +74,7 @@ class Anneal:
         is_timed = deadline < math.inf
         rounds = 0
         while run.elapsed < deadline and not run.should_stop():
-            if run.best_cost < math.inf and run.iterations == 0:
+            if run.has_first_solution:
                 return run.copy_best()
             start = packed(run, deadline) if is_timed or rounds < UNTIMED_ROUNDS else None
             if start is None:

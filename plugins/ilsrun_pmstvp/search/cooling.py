@@ -6,7 +6,7 @@ over the cap.
 
 from ilsrun import Run
 from ilsrun_pmstvp.model.schedule import Schedule
-from ilsrun_pmstvp.search.walker import FIRST_TEMPERATURE, Walker, corrected
+from ilsrun_pmstvp.search.walker import FIRST_TEMPERATURE, Walker, corrected, progress_of
 
 # Each pair holds at the start and at the end. Uphill moves made, as a share of the moves priced:
 UPHILL = (0.0055, 0.0005)
@@ -34,7 +34,7 @@ def cool(
         gain = min(0.2, step * (80 if progress < 0.06 else 20))
         temperature = corrected(temperature, uphill, _between(UPHILL, progress), gain)
 
-        reached = max(walker.proposals / proposals, (run.elapsed - began) / max(seconds, 1e-9))
+        reached = progress_of([walker], proposals, run.elapsed - began, seconds)
         wanted = sweeps / (STRETCHES * max(reached - progress, 1e-12))
         next_sweeps = int(max(1, min(wanted, 2 * sweeps, MOST_SWEEPS_A_STRETCH)))
         # A pause of the whole process must not count as time in which weights could act.

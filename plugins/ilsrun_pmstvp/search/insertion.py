@@ -1,5 +1,6 @@
 """The insertion heuristic, as a constructor and as repair solvers."""
 
+import math
 from collections.abc import Iterator
 from typing import ClassVar
 
@@ -10,9 +11,12 @@ from attrs.validators import ge, le
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.model.arrays import Ints
-from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
-from ilsrun_pmstvp.search.batches import job_batches
+from ilsrun_pmstvp.model.validation import is_feasible
+from ilsrun_pmstvp.search.batches import STEPS_A_BATCH, job_batches
+
+BATCHES_A_REPAIR = 10
 
 
 def insert(
@@ -28,12 +32,8 @@ def insert(
             return False
         if not kernels.insertion.insert_in_order(shop, state, jobs[begin:end], first_fit):
             return False
-    return ignore_cap or _base_load_fits(run.instance)
-
-
-def _base_load_fits(instance: Instance) -> bool:
-    """Insertion tests only the slots that it fills, and the others may be over the cap too."""
-    return bool(instance.headroom.min() >= -TOLERANCE)
+    # Insertion tests only the slots that it fills, and with its own rounding.
+    return ignore_cap or is_feasible(run.instance, schedule)
 
 
 def insertion_orders(run: Run, random_orders: int) -> Iterator[Ints]:
@@ -100,6 +100,7 @@ class Regret:
 
     The loss is weighted by the job's length, and varied by the share `noise`. Jobs compete in
     groups of `group`, the longest first, because the effort grows with the square of a group.
+    On a very large instance the groups are smaller, and only some starts are tried.
     """
 
     name: ClassVar[str] = "regret"
@@ -118,10 +119,18 @@ class Regret:
         jobs = run.rng.permutation(schedule.unplaced())
         jobs = jobs[np.argsort(-instance.durations[jobs], kind="stable")]
         noise = 1 + self.noise * run.rng.uniform(-1, 1, instance.n_jobs)
-        for begin in range(0, len(jobs), self.group):
+        size, stride = self._affordable(instance, len(jobs))
+        for begin in range(0, len(jobs), size):
             if begin and run.should_stop():
                 return False
-            group = jobs[begin : begin + self.group]
-            if not kernels.insertion.insert_by_regret(shop, state, group, noise):
+            group = jobs[begin : begin + size]
+            if not kernels.insertion.insert_by_regret(shop, state, group, noise, stride):
                 return False
-        return _base_load_fits(instance)
+        return is_feasible(instance, schedule)
+
+    def _affordable(self, instance: Instance, jobs: int) -> tuple[int, int]:
+        """The size of a group, and how many slots lie between the starts that are tried."""
+        scan = instance.n_machines * instance.n_slots * float(instance.durations.mean())
+        a_job = STEPS_A_BATCH * BATCHES_A_REPAIR / max(jobs, BATCHES_A_REPAIR)
+        size = min(self.group, 2 * a_job / scan, math.sqrt(2 * STEPS_A_BATCH / scan))
+        return max(1, int(size)), math.ceil(scan / a_job)

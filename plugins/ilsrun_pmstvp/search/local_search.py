@@ -7,8 +7,16 @@ import numpy as np
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.validation import is_feasible
 from ilsrun_pmstvp.search.batches import job_batches
+
+
+def _make(schedule: Schedule, moved: Schedule, run: Run) -> float:
+    """Adopt a move unless it was rounding, beside a very large number, that made it look good."""
+    is_real = is_feasible(run.instance, moved)
+    return adopt_if_cheaper(run.instance, schedule, moved) if is_real else 0.0
 
 
 @attrs.frozen
@@ -32,11 +40,14 @@ class Swap:
                 if run.should_stop():
                     return total
                 best = min(best, kernels.local_search.best_swap(shop, state, room, begin, end))
-            delta, first, second = best
+            _, first, second = best
             if first < 0:
                 return total
-            for column in (schedule.machine, schedule.start):
+            moved = schedule.copy()
+            for column in (moved.machine, moved.start):
                 column[first], column[second] = column[second], column[first]
+            if not (delta := _make(schedule, moved, run)):
+                return total
             total += delta
             run.count("moves")
 
@@ -65,9 +76,12 @@ class Relocate:
                     shop, state, gaps[0], gaps[1], begin, end
                 )
                 best = min(best, found)
-            delta, job, machine, start = best
+            _, job, machine, start = best
             if job < 0:
                 return total
-            schedule.machine[job], schedule.start[job] = machine, start
+            moved = schedule.copy()
+            moved.machine[job], moved.start[job] = machine, start
+            if not (delta := _make(schedule, moved, run)):
+                return total
             total += delta
             run.count("moves")

@@ -27,6 +27,7 @@ class EmptyMachines:
 
     name: ClassVar[str] = "empty-machines"
     problem: ClassVar[str] = "pmstvp"
+    needs_repair: ClassVar[bool] = True
 
     def perturb(self, schedule: Schedule, strength: float, run: Run) -> None:
         machines = run.instance.n_machines
@@ -40,6 +41,7 @@ class EmptyWindow:
 
     name: ClassVar[str] = "empty-window"
     problem: ClassVar[str] = "pmstvp"
+    needs_repair: ClassVar[bool] = True
 
     def perturb(self, schedule: Schedule, strength: float, run: Run) -> None:
         instance = run.instance
@@ -58,6 +60,7 @@ class RelieveSlots:
 
     name: ClassVar[str] = "relieve-slots"
     problem: ClassVar[str] = "pmstvp"
+    needs_repair: ClassVar[bool] = True
 
     target: Literal["dearest", "fullest", "either"] = "either"
 

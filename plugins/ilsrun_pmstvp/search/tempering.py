@@ -8,7 +8,8 @@ import math
 
 from ilsrun import Run
 from ilsrun_pmstvp.model.schedule import Schedule
-from ilsrun_pmstvp.search.walker import FIRST_TEMPERATURE, Walker, best_of, corrected
+from ilsrun_pmstvp.model.typical import ordinary
+from ilsrun_pmstvp.search.walker import FIRST_TEMPERATURE, Walker, best_of, corrected, progress_of
 
 # For the cold walker and the hot one: uphill moves made, as a share of the moves priced.
 UPHILL = (0.005, 0.012)
@@ -29,7 +30,7 @@ def temper(
 ) -> list[Walker]:
     """Walk to the first of the limits. If only `seeking`, stop at a schedule within the cap."""
     began, instance = run.elapsed, run.instance
-    spread = float(instance.buy.std()) / instance.typical_price
+    spread = float(instance.buy[ordinary(instance.buy)].std()) / instance.typical_price
     walkers = [Walker(run, start, TOLL, seeking) for _ in UPHILL]
     for walker in walkers:
         walker.steer(STEERING)
@@ -50,6 +51,5 @@ def temper(
         lead = walkers[0].penalised_cost - walkers[1].penalised_cost
         if lead * (1 / temperatures[0] - 1 / temperatures[1]) > -run.rng.exponential():
             walkers.reverse()
-        made = sum(walker.proposals for walker in walkers)
-        progress = max(made / proposals, (run.elapsed - began) / max(seconds, 1e-9))
+        progress = progress_of(walkers, proposals, run.elapsed - began, seconds)
     return walkers

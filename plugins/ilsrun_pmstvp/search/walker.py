@@ -10,8 +10,9 @@ import numpy as np
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.prices import LatestPrices
 from ilsrun_pmstvp.model.schedule import Schedule
-from ilsrun_pmstvp.proofs.relaxation import PriceBoard
+from ilsrun_pmstvp.model.validation import is_feasible
 
 FIRST_TEMPERATURE, TEMPERATURE_RANGE = 0.08, (1e-6, 20.0)
 FIRST_WEIGHT, LEAST_WEIGHT, MOST_MEAN_WEIGHT = 0.4, 0.02, 20.0
@@ -44,7 +45,11 @@ class Walker:
         self._weights = self._meter.weight[:slots]
         self._weights[:] = FIRST_WEIGHT
         self._near_cap = np.ones(slots)
-        self._prices = None if seeking else run.shared(PriceBoard).prices
+        self._prices = None if seeking else run.shared(LatestPrices).prices
+        self._sell, self._spread = (
+            self._meter.sell[:slots].copy(),
+            self._meter.spread[:slots].copy(),
+        )
         if seeking:
             self._meter.sell[:] = self._meter.spread[:] = 0.0
         self._span = math.ceil(run.instance.durations.mean())
@@ -61,7 +66,12 @@ class Walker:
         """The cheapest schedule within the cap that it has seen."""
         if self.best_cost == math.inf:
             return None
-        return Schedule(self._record.machine, self._record.start)
+        schedule = Schedule(self._record.machine, self._record.start)
+        if is_feasible(self._run.instance, schedule):
+            return schedule
+        # The running loads have drifted, which takes draws of very different sizes.
+        self._record.totals[kernels.anneal.BEST_COST] = math.inf
+        return None
 
     @property
     def least_excess(self) -> float:
@@ -82,12 +92,9 @@ class Walker:
         place from a fair one. The bound's prices show that difference without the cap's noise.
         """
         if self._prices is not None:
-            instance, slots = self._run.instance, self._slots
-            mixed = (1 - share) * instance.sell + share * self._prices.energy
-            self._meter.sell[:slots] = mixed / instance.typical_price
-            self._meter.spread[:slots] = (
-                (1 - share) * (instance.buy - instance.sell) / instance.typical_price
-            )
+            energy = self._prices.energy / self._run.instance.typical_price
+            self._meter.sell[: self._slots] = (1 - share) * self._sell + share * energy
+            self._meter.spread[: self._slots] = (1 - share) * self._spread
 
     def walk(self, sweeps: int, temperature: float, rise: float, slots_over: float) -> float:
         """Returns the uphill moves made, as a share of the moves priced.
@@ -119,8 +126,14 @@ class Walker:
         now = self.proposals / 1e6 if run.repeatable else run.elapsed
         if now >= self._next_offer and self.best_cost < run.best_cost - self._shop.epsilon:
             self._next_offer = now + OFFER_EVERY_SECONDS
-            run.offer(self.best)
+            if best := self.best:
+                run.offer(best)
 
 
 def best_of(walkers: list[Walker]) -> Schedule | None:
     return min(walkers, key=lambda walker: walker.best_cost).best
+
+
+def progress_of(walkers: list[Walker], proposals: float, spent: float, seconds: float) -> float:
+    """The share of a round that is over, by whichever of its two limits is nearer."""
+    return max(sum(walker.proposals for walker in walkers) / proposals, spent / max(seconds, 1e-9))

@@ -7,25 +7,21 @@ from hypothesis import assume, given, settings
 import ilsrun
 from ilsrun.kit import Child
 from ilsrun_pmstvp import Schedule, sample_instances
-from ilsrun_pmstvp.milp.base import improvement_cutoff
+from ilsrun_pmstvp.milp.claims import improvement_cutoff
 from ilsrun_pmstvp.milp.formulations import FORMULATIONS, estimate_entries
 from ilsrun_pmstvp.milp.task import Task
 from ilsrun_pmstvp.model.cost import load_of
 from tests.paths import published_file
 from tests.pmstvp import small
+from tests.pmstvp.claims import differential
+from tests.pmstvp.solvers import SOLVERS, skip_without
 from tests.support import needs_shared
-
-
-def solve_with_instance(_, request):
-    from ilsrun_pmstvp.milp.backend import solve_task
-
-    return solve_task(*request)
 
 
 @pytest.fixture(scope="module")
 def ask():
     """One solver process for all examples."""
-    child = Child(f"{__name__}:solve_with_instance")
+    child = Child(f"{differential.__name__}:solve_with_instance")
 
     def ask(instance, partial, formulation, solver="cbc", **options):
         task = Task(
@@ -43,10 +39,11 @@ def cost_of_answer(instance, answer):
     return small.plain_cost(instance, small.places_of(answer.schedule))
 
 
-@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @given(instance=small.tiny_instances)
 def test_both_formulations_equal_brute_force(ask, formulation, solver, instance):
+    skip_without(solver)
     answer, expected = (
         ask(instance, Schedule.empty(instance), formulation, solver),
         small.optimum(instance),
@@ -97,7 +94,7 @@ def test_the_estimate_of_a_models_size_is_about_right(formulation):
     task = Task(
         partial=Schedule.empty(instance), solver="cbc", formulation=formulation, seconds=1, seed=1
     )
-    entries = sum(len(row[0]) for row in FORMULATIONS[formulation](instance, task).program.rows())
+    entries = len(FORMULATIONS[formulation](instance, task).program.matrix().values)
     assert 0.7 < estimate_entries(instance, np.arange(instance.n_jobs), formulation) / entries < 1.4
 
 
@@ -121,9 +118,3 @@ def test_a_model_too_large_is_declined():
         sample_instances()[1], constructors="milp", plugin={"milp": {"max_entries": 9}}
     )
     assert result.status == "unknown"
-
-
-def test_a_missing_solver_is_an_error_before_the_search(monkeypatch):
-    monkeypatch.delenv("GUROBI_HOME", raising=False)
-    with pytest.raises(ilsrun.InputError, match="'gurobi' cannot be loaded.*licence"):
-        small.solve(sample_instances()[0], operators="milp", plugin={"milp": {"solver": "gurobi"}})

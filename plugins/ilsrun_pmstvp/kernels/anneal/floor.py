@@ -9,6 +9,7 @@ from ilsrun_pmstvp.kernels.lanes import WIDTH, Singles
 from ilsrun_pmstvp.model.arrays import Floats, Ints
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.shapes import shapes_of
+from ilsrun_pmstvp.model.typical import softened
 
 # So many jobs, or machines, are looked at for partners of one window.
 MOST_PARTNERS = 256
@@ -66,10 +67,17 @@ class Record(NamedTuple):
 COST, SLOTS_OVER, BEST_COST, LEAST_EXCESS = range(4)
 
 
+def steering_tariff(instance: Instance) -> tuple[Floats, Floats]:
+    """Buy and sell in typical prices. No spike is left that the weights could not outgrow."""
+    unit = instance.typical_price
+    return softened(instance.buy / unit), softened(instance.sell / unit)
+
+
 def lay_out(instance: Instance, toll: float) -> tuple[Floor, Meter, Record]:
     """Empty arrays for an instance. `set_up` puts a schedule into them."""
     jobs, machines, slots = instance.n_jobs, instance.n_machines, instance.n_slots
     shapes, basis, factor = shapes_of(instance)
+    buy, sell = steering_tariff(instance)
     # A vector may reach past a row's ends. What it finds there is masked, but must exist.
     margin = 2 * slots + 2 * WIDTH
     cell_bits = (2 * slots).bit_length()
@@ -100,8 +108,8 @@ def lay_out(instance: Instance, toll: float) -> tuple[Floor, Meter, Record]:
     meter = Meter(
         net=padded(np.zeros(slots)),
         over=padded(np.zeros(slots)),
-        sell=padded(instance.sell / instance.typical_price),
-        spread=padded((instance.buy - instance.sell) / instance.typical_price),
+        sell=padded(sell),
+        spread=padded(buy - sell),
         weight=padded(np.zeros(slots)),
         toll=toll,
         draw_unit=instance.typical_draw,

@@ -8,7 +8,7 @@ import numpy as np
 from ilsrun_pmstvp.kernels.anneal import exchange, shifts
 from ilsrun_pmstvp.kernels.anneal.chance import below, random_bits, unit_interval
 from ilsrun_pmstvp.kernels.anneal.commit import commit, keep_if_best, read_meter, stamp
-from ilsrun_pmstvp.kernels.anneal.floor import LEAST_EXCESS, Floor, Meter, Record, lay_out
+from ilsrun_pmstvp.kernels.anneal.floor import COST, LEAST_EXCESS, Floor, Meter, Record, lay_out
 from ilsrun_pmstvp.kernels.anneal.pricing import Move, no_region, price
 from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
 from ilsrun_pmstvp.kernels.state import DOWN, IDLE, Shop, shop_of
@@ -117,6 +117,10 @@ def anneal(
     `counter` seeds the chance.
     """
     priced = uphill = 0
+    # A visit to a price spike leaves rounding in the running total.
+    record.totals[COST] = 0.0
+    for slot in range(floor.slots):
+        record.totals[COST] += meter.cost[slot]
     for _ in range(sweeps):
         for kind in range(len(MIX)):
             for _ in range(MIX[kind]):

@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
 from ilsrun_pmstvp.kernels.lanes import (
     WIDTH,
     load,
+    lowest_bit,
     minimum,
     negative_bits,
     splat,
@@ -134,7 +134,7 @@ def _is_needlessly_late(puzzle: Puzzle, path: Path, depth: int, settled: int) ->
     """
     delayed = path.nodes[depth, DELAYED]
     while delayed:
-        job, delayed = np.uint64(trailing_zeros(delayed)), delayed & (delayed - 1)
+        job, delayed = np.uint64(lowest_bit(delayed)), delayed & (delayed - 1)
         if path.nodes[np.uint64(path.depth_of[job]), START] + puzzle.duration[job] - 1 <= settled:
             if _fits_earlier(puzzle, path, depth, job):
                 return True
@@ -176,7 +176,7 @@ def explore(puzzle: Puzzle, path: Path, most_nodes: int) -> tuple[int, bool]:
             level -= 1
             continue
         path.nodes[depth, UNTRIED] = jobs & (jobs - 1)
-        _place(puzzle, path, depth, np.uint64(trailing_zeros(jobs)))
+        _place(puzzle, path, depth, np.uint64(lowest_bit(jobs)))
         visited += 1
         is_schedule = path.nodes[depth + np.uint64(1), WAITING] == all_placed
         level += not is_schedule and _open_node(puzzle, path, depth + np.uint64(1))

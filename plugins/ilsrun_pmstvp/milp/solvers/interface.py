@@ -1,0 +1,58 @@
+"""What every solver is asked, and what it answers."""
+
+from time import perf_counter
+from typing import Literal, Protocol
+
+import attrs
+
+from ilsrun_pmstvp.milp.program import Matrix
+from ilsrun_pmstvp.model.arrays import Flags, Floats
+
+# In the program's units, in which a job's slot costs about 1,000.
+ABSOLUTE_GAP = 1e-4
+
+
+class Refusal(Exception):
+    """The solver will not work, for a reason that the user can put right."""
+
+
+@attrs.frozen(kw_only=True)
+class Request:
+    cost: Floats
+    upper: Floats
+    integer: Flags
+    matrix: Matrix
+    # On the clock of `perf_counter`.
+    deadline: float
+    seed: int
+    cutoff: float | None = None
+    # Values for the integer columns.
+    start: Floats | None = None
+    first_feasible: bool = False
+    max_nodes: int | None = None
+    wants_bound: bool = True
+
+    @property
+    def seconds_left(self) -> float:
+        return min(max(self.deadline - perf_counter(), 1e-3), 1e8)
+
+
+@attrs.frozen
+class Outcome:
+    """The solver's own word, which `backend` does not take on trust.
+
+    "exhausted" means that nothing lies below the cutoff, or at all if there is none.
+    """
+
+    ending: Literal["optimal", "exhausted", "stopped", "failed"]
+    values: Floats | None = None
+    bound: float | None = None
+    # Why it failed.
+    cause: str = ""
+
+
+class Solver(Protocol):
+    def probe(self) -> None:
+        """Raise unless the solver can be used."""
+
+    def solve(self, request: Request) -> Outcome: ...

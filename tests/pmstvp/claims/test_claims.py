@@ -1,0 +1,104 @@
+"""No `optimal`, `infeasible` or bound without a proof, whatever the numbers."""
+
+import math
+from pathlib import Path
+
+import attrs
+import numpy as np
+import pytest
+
+import ilsrun
+from ilsrun_pmstvp import Instance, Schedule, moves
+from ilsrun_pmstvp.model.cost_step import common_step, round_bound
+from tests.pmstvp import small
+from tests.pmstvp.claims import differential
+from tests.pmstvp.solvers import SOLVERS, skip_without
+
+
+def case(name):
+    return ilsrun.read(Path(__file__).parent / "cases" / f"{name}.json")
+
+
+def solve(instance, config="default", solver=None, **options):
+    overrides = {"plugin.milp.solver": solver} if solver else {}
+    return ilsrun.solve(
+        instance, config, overrides=overrides, workers=1, plugins=small.REGISTRY, **options
+    )
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_no_claim_contradicts_brute_force(solver):
+    skip_without(solver)
+    first = 20 * SOLVERS.index(solver)
+    with differential.one_solver_process():
+        found = [
+            each
+            for seed in range(first, first + 20)
+            for each in differential.trials(seed, [solver])
+        ]
+    assert [each for each in found if each[2]] == []
+    assert {"optimal", "infeasible"} <= {status for name, status, _ in found if solver in name}
+
+
+def test_the_differential_test_notices_a_false_claim():
+    instance = case("highs-crash")
+    truth, result = differential.brute_force(instance), solve(instance, iterations=1)
+    assert differential.false_claim(result, truth) is None
+    for change in ({"objective": result.objective + 1e-6}, {"status": "infeasible"}):
+        assert differential.false_claim(attrs.evolve(result, **change), truth)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("cap-tolerance", 1.00000095),
+        ("cap-tolerance-milp", 0.0020006),
+        ("highs-false-infeasible", -0.8515),
+        ("highs-crash", 2.66),
+        ("grid-drops-small-prices", -3.3),
+    ],
+)
+def test_each_solver_proves_the_right_optimum(name, optimum, solver):
+    skip_without(solver)
+    result = solve(case(name), "paper-milp", solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-12))
+
+
+@pytest.mark.parametrize(("excess", "status"), [(0.95e-6, "optimal"), (1.05e-6, "infeasible")])
+def test_all_parts_share_the_tolerance_on_the_cap(excess, status):
+    instance = Instance.build(consumption=[[0.5], [0.5 + excess]], machines=2, buy=[1], cap=1)
+    fits = status == "optimal"
+    assert solve(instance, iterations=1).status == status
+    assert ilsrun.check(instance, Schedule([0, 1], [0, 0])).feasible == fits
+    for constructor in ("insertion", "anneal", "time-sweep", "milp"):
+        assert (small.solve(instance, constructors=constructor).solution is not None) == fits
+    view = moves.view(instance, Schedule([0, -1], [0, 0]))
+    assert (moves.price_insert(view, 1, 1, 0) < math.inf) == fits
+
+
+@pytest.mark.parametrize("seconds", [0.5, 0.7, 1.0])
+def test_cbc_on_its_time_limit_proves_nothing(seconds):
+    result = solve(case("cbc-time-limit-false-optimal"), "paper-milp", time_limit=seconds)
+    assert differential.false_claim(result, differential.Truth(-3.0635, 3.0)) is None
+
+
+@pytest.mark.parametrize("config", ["default", "paper-milp"])
+def test_a_giant_draw_makes_no_proof(config):
+    result = solve(case("giant-draw-false-optimal"), config, iterations=1, time_limit=3)
+    assert differential.false_claim(result, differential.Truth(1.262, 1.0)) is None
+
+
+def test_small_prices_beside_a_huge_one_lie_on_no_grid():
+    instance = case("grid-drops-small-prices")
+    assert common_step(instance.buy) is None
+    assert round_bound(instance, -4.0) == -4.0
+    assert -3.4 < ilsrun.bound(instance).bound <= -3.3 + 1e-12
+
+
+def test_a_price_spike_does_not_set_the_temperature():
+    instance = case("price-spike")
+    assert instance.typical_price == pytest.approx(np.mean(instance.buy[1:]))
+    result = solve(instance, iterations=3, disable=["milp-proof"])
+    assert result.objective == pytest.approx(27.47)
+    assert result.bound > 26
