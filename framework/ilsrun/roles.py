@@ -66,7 +66,7 @@ class Problem(Protocol):
     - `round_bound(instance, bound) -> float`: the tightest bound that follows from `bound`.
     - `breakdown(instance, solution) -> dict[str, float]`: the objective, term by term.
     - `declines_part(instance, part) -> str | None`: a reason to leave out a part that names this
-      problem. It is shown as a warning, unless it is empty.
+      problem. It is logged, unless it is empty.
     - `salvage(instance, solution) -> None`: remove from an infeasible solution what makes it
       so, for a repair solver to complete.
     - `freeze(instance, solution, moment) -> instance`: the instance in which all that the

@@ -54,7 +54,7 @@ def check_part(
     if not roles:
         raise AssertionError(f"{cls.__name__} plays no role in the search")
     for role in roles:
-        calls = 0
+        calls = kept = 0
         for instance in instances:
             own = _config_with(name, role, parameters or {}, config, instance, registry)
             counted = attrs.evolve(own, stop=Stop(iterations=iterations))
@@ -64,10 +64,15 @@ def check_part(
                     f"{role} {name!r} does not repeat under a seed: take chance from run.rng, and "
                     "when run.repeatable is true, budget by counting, not by the clock"
                 )
-            calls += first.calls_of(name, role)
-            _audited_run(instance, attrs.evolve(own, stop=Stop(seconds=DEADLINE_SECONDS)), registry)
+            short = first.statistics_of(name, role)
+            calls += short.calls
+            timed = attrs.evolve(own, stop=Stop(seconds=DEADLINE_SECONDS))
+            longer = _audited_run(instance, timed, registry).statistics_of(name, role)
+            kept += sum(row.calls - row.counters.get("infeasible", 0) for row in (short, longer))
         if not calls:
             raise AssertionError(f"{role} {name!r} was never called on these instances")
+        if role == "perturbation" and not kept:
+            raise AssertionError(f"{name!r} never left a feasible solution, and nothing repairs it")
 
 
 def _config_with(

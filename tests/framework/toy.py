@@ -72,3 +72,18 @@ def solve(*parts, search=(), stop=(), plugin=(), **options):
     config = {"search": SEARCH | dict(search), "stop": dict(stop), "plugin": dict(plugin)}
     options.setdefault("workers", 1)
     return ilsrun.solve(Target(list(TARGET)), config, plugins=[*PARTS, *parts], **options)
+
+
+def scripted_costs(*costs):
+    """A repair solver whose solutions have these costs, one after another."""
+    script = iter(costs)
+
+    def repair(self, guess, run):
+        guess[:] = [*TARGET[:-1], TARGET[-1] + next(script)]
+        return True
+
+    return part("script", repair=repair)
+
+
+def row_of(result, name):
+    return next(row for row in result.parts if row.name == name)

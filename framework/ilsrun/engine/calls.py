@@ -1,8 +1,9 @@
-"""One worker's calls of its parts: each is counted, blamed if it fails, and audited on request."""
+"""One worker's calls of its parts: each is blamed if it fails, and audited on request."""
 
+from collections.abc import Callable
 from functools import partial
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from ilsrun.engine.audit import Auditor
 from ilsrun.engine.parts import ActivePart
@@ -10,48 +11,64 @@ from ilsrun.engine.worker_run import WorkerRun
 from ilsrun.errors import PluginError
 
 
+class Method(NamedTuple):
+    """A part, and the function by which the engine calls one of its methods."""
+
+    owner: ActivePart
+    call: Callable[..., Any]
+
+
 class Calls:
+    """Looks each method up once, as the loop's own cost is mostly that of its calls."""
+
     def __init__(self, run: WorkerRun, auditor: Auditor | None) -> None:
         self._run = run
         self._auditor = auditor
 
-    def timed(self, active: ActivePart, method: str, *arguments: Any) -> Any:
-        """Call a part that has a row in the result."""
-        run, statistics = self._run, active.statistics
-        outer, run.caller = run.caller, active
-        began = perf_counter()
-        try:
-            if self._auditor is None:
-                return getattr(active.part, method)(*arguments)
-            return self._audited(self._auditor, active, method, arguments)
-        except PluginError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise active.entry.blame(error) from error
-        finally:
-            run.caller = outer
-            statistics.calls += 1
-            statistics.seconds += perf_counter() - began
+    def timed(self, active: ActivePart, name: str) -> Method:
+        """For a part whose calls and time are recorded."""
+        run, statistics, method = self._run, active.statistics, self._method(active, name)
 
-    def untimed(self, active: ActivePart, method: str, *arguments: Any) -> Any:
-        """Call a part that steers. Reading the clock would take longer than most of them do."""
-        run = self._run
-        outer, run.caller = run.caller, active
-        try:
-            if self._auditor is None:
-                return getattr(active.part, method)(*arguments)
-            active.statistics.calls += 1
-            return self._audited(self._auditor, active, method, arguments)
-        except PluginError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise active.entry.blame(error) from error
-        finally:
-            run.caller = outer
+        def call(*arguments: Any) -> Any:
+            outer, run.caller = run.caller, active
+            began = perf_counter()
+            try:
+                return method(*arguments)
+            except PluginError:
+                raise
+            except (Exception, SystemExit) as error:
+                raise active.entry.blame(error) from error
+            finally:
+                run.caller = outer
+                statistics.calls += 1
+                statistics.seconds += perf_counter() - began
 
-    @staticmethod
-    def _audited(
-        auditor: Auditor, active: ActivePart, method: str, arguments: tuple[Any, ...]
-    ) -> Any:
-        call = partial(getattr(active.part, method), *arguments)
-        return auditor.watch(active, method, arguments, call)
+        return Method(active, call)
+
+    def untimed(self, active: ActivePart, name: str) -> Callable[..., Any]:
+        """For a part that steers. Reading the clock would take longer than most of them do."""
+        if self._auditor is not None:
+            return self.timed(active, name).call
+        run, method = self._run, self._method(active, name)
+
+        def call(*arguments: Any) -> Any:
+            outer, run.caller = run.caller, active
+            try:
+                return method(*arguments)
+            except PluginError:
+                raise
+            except (Exception, SystemExit) as error:
+                raise active.entry.blame(error) from error
+            finally:
+                run.caller = outer
+
+        return call
+
+    def _method(self, active: ActivePart, name: str) -> Callable[..., Any]:
+        # A missing method is the part's fault, but only once it is needed.
+        method = getattr(active.part, name, None) or (lambda *_: getattr(active.part, name))
+        if (auditor := self._auditor) is None:
+            return method
+        return lambda *arguments: auditor.watch(
+            active, name, arguments, partial(method, *arguments)
+        )

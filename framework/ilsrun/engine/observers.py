@@ -1,6 +1,5 @@
 """The observers and the stop callback that a caller gives to `solve`."""
 
-import threading
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
@@ -15,6 +14,7 @@ from ilsrun.roles import ROLE_METHODS
 from ilsrun.run import Run
 
 EVENTS = ROLE_METHODS["observer"]
+PATIENCE_SECONDS = 0.05
 
 
 def as_observer(given: Any) -> ActivePart:
@@ -36,12 +36,15 @@ def as_stop_observer(stop_when: Callable[[Run], object], state: SharedState) -> 
     """An observer that ends the run once `stop_when(run)` is true."""
     if not callable(stop_when):
         raise InputError(f"expected a function, got {stop_when!r}", place="stop_when")
-    one_at_a_time = threading.RLock()
 
     def ask(run: Run) -> None:
-        with one_at_a_time:
-            if state.stopped_by is None and stop_when(run):
-                state.halt("callback")
+        # One question at a time; but the watching thread must not wait on a worker that is stuck.
+        if state.lock.acquire(timeout=PATIENCE_SECONDS):
+            try:
+                if state.stopped_by is None and stop_when(run):
+                    state.halt("callback")
+            finally:
+                state.lock.release()
 
     return _active(stop_when, SimpleNamespace(on_best=ask, on_iteration=ask, on_tick=ask))
 

@@ -5,8 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import attrs
-
 from ilsrun.config import ESSENTIAL_ROLES, KEY_OF_ROLE, Config
 from ilsrun.engine.parts import ActivePart, PartsByRole
 from ilsrun.engine.versions import versions_of
@@ -16,7 +14,7 @@ from ilsrun.plugins.entry import Entry
 from ilsrun.plugins.problem import ProblemAdapter
 from ilsrun.plugins.registry import Registry
 from ilsrun.result import PartStatistics
-from ilsrun.support.log import log, warn
+from ilsrun.support.log import log
 
 MAX_WORKERS = 256
 
@@ -25,12 +23,6 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-@attrs.frozen
-class _Refusal:
-    reason: str
-    by_problem: bool
 
 
 class Setup:
@@ -61,7 +53,8 @@ class Setup:
             for _, role, name in config.search.parts()
             if config.enabled(name)
         ]
-        self._refusals: dict[str, _Refusal | None] = {}
+        # Why each part is left out, if it is. An empty reason is not announced.
+        self._refusals: dict[str, str | None] = {}
         self._built = {self.problem.entry.name: self.problem.part}
 
     def prepare_parts(self) -> None:
@@ -90,16 +83,13 @@ class Setup:
             if hasattr(active.part, "prepare_for") and not give_up():
                 active.entry.call(active.part.prepare_for, self.problem.instance)
 
-    def _refusal(self, entry: Entry, part: Any) -> _Refusal | None:
+    def _refusal(self, entry: Entry, part: Any) -> str | None:
         if entry.problem == self.config.problem:
             reason = self.problem.ask("declines_part", part)
             if reason is not None:
-                return _Refusal(reason, by_problem=True)
-        if hasattr(part, "declines") and (
-            reason := entry.call(part.declines, self.problem.instance)
-        ):
-            return _Refusal(reason, by_problem=False)
-        return None
+                return str(reason)
+        reason = hasattr(part, "declines") and entry.call(part.declines, self.problem.instance)
+        return str(reason) if reason else None
 
     def require_roles(self, parts: PartsByRole, *, has_start: bool) -> None:
         """Fail if every part has declined in a role that the search cannot do without."""
@@ -112,18 +102,13 @@ class Setup:
                 )
 
     def announce_refusals(self) -> None:
-        refusals = {name: refusal for name, refusal in self._refusals.items() if refusal}
-        for name, refusal in refusals.items():
-            if refusal.by_problem and refusal.reason:
-                warn(f"{name} is left out: {refusal.reason}")
-        if own := [name for name, refusal in refusals.items() if not refusal.by_problem]:
-            log(f"left out for this instance: {self._reasons(own)}")
+        if names := [name for name, reason in self._refusals.items() if reason]:
+            log(f"left out for this instance: {self._reasons(names)}")
 
     def _reasons(self, names: Iterable[str]) -> str:
         names_by_reason = defaultdict(list)
         for name in dict.fromkeys(names):
-            if refusal := self._refusals[name]:
-                names_by_reason[refusal.reason or "not made for such an instance"].append(name)
+            names_by_reason[self._refusals[name] or "not made for such an instance"].append(name)
         return "; ".join(f"{', '.join(each)} ({why})" for why, each in names_by_reason.items())
 
     def versions(self) -> dict[str, str]:

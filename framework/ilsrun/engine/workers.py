@@ -6,7 +6,9 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
+from ilsrun.engine.admission import Admission
 from ilsrun.engine.audit import Auditor
+from ilsrun.engine.calls import Calls
 from ilsrun.engine.loop import search
 from ilsrun.engine.observers import as_observer, as_stop_observer
 from ilsrun.engine.outcome import result_of, with_costs, with_solution_data
@@ -113,8 +115,9 @@ class Workers:
             auditor = Auditor(setup.problem, run) if setup.debug else None
             if auditor:
                 self._auditors.append(auditor)
-            trusts = setup.config.check == "best" and not setup.debug
-            steps = Steps(parts, run, self._state, first_is_done, auditor, trusts)
+            checks_all = setup.config.check == "all" or setup.debug
+            admission = Admission(run, self._state, checks_all=checks_all)
+            steps = Steps(parts, run, self._state, Calls(run, auditor), admission, first_is_done)
             self._spawn(partial(search, steps), first_is_done if worker == 0 else None)
 
     def _spawn(self, task: Callable[[], None], done: threading.Event | None = None) -> None:
@@ -187,9 +190,10 @@ class Workers:
         """Under `debug`, a digest of all that each worker's parts answered."""
         return [auditor.transcript.hexdigest() for auditor in self._auditors]
 
-    def calls_of(self, name: str, role: str) -> int:
-        in_role = [active for parts in self._parts for active in parts[role]]
-        return sum(active.statistics.calls for active in in_role if active.entry.name == name)
+    def statistics_of(self, name: str, role: str) -> PartStatistics:
+        rows = [active.statistics for parts in self._parts for active in parts[role]]
+        own = [PartStatistics(name, role), *(row for row in rows if row.name == name)]
+        return total_statistics(own)[0]
 
     def _tell(self, event: str, argument: Any) -> None:
         for observer in self._observers:

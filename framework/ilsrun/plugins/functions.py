@@ -105,8 +105,12 @@ def _fields(function: Callable[..., Any], role: str, arguments: tuple[str, ...])
     signature = inspect.signature(function)
     try:
         supplied = signature.bind_partial(*arguments).arguments
+        given = [signature.parameters[name] for name in supplied]
         own = [each for each in signature.parameters.values() if each.name not in supplied]
         own = [each for each in own if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+        # A value among the role's own arguments is a parameter that has slipped forward.
+        if any(each.default not in (each.empty, None) for each in given):
+            raise TypeError
         signature.bind(*arguments, **{e.name: None for e in own if e.kind is e.KEYWORD_ONLY})
     except TypeError:
         raise TypeError(

@@ -44,7 +44,8 @@ class ProblemAdapter:
         """The cost and the violations. Whatever `check` raises is left to the caller."""
         answer = self._check(self.instance, solution)
         if isinstance(answer, (tuple, list)):
-            return self.sign * float(answer[0]), answer[1]
+            objective, violations = answer
+            return self.sign * float(objective), violations
         if not hasattr(answer, "__float__"):
             raise PluginError(
                 f"{self.entry.label} returned {answer!r} from check, not a number or a Verdict"

@@ -5,18 +5,7 @@ import time
 import pytest
 
 import ilsrun
-from tests.framework.toy import TARGET, part, solve
-
-
-def scripted_costs(*costs):
-    """A repair solver whose solutions have these costs, one after another."""
-    script = iter(costs)
-
-    def repair(self, guess, run):
-        guess[:] = [*TARGET[:-1], TARGET[-1] + next(script)]
-        return True
-
-    return part("script", repair=repair)
+from tests.framework.toy import TARGET, part, scripted_costs, solve
 
 
 def test_solves_a_problem_that_is_not_scheduling():
