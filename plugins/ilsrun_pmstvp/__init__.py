@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 from ilsrun.kit import lazy_exports
 
 if TYPE_CHECKING:
-    from ilsrun_pmstvp.formats.json_instance import write_instance
+    from ilsrun_pmstvp.formats.json_writer import write_instance
     from ilsrun_pmstvp.model.calendar import Calendar
     from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
     from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
+    from ilsrun_pmstvp.model.shop.terms import SHOP_RULES
     from ilsrun_pmstvp.samples import sample_instances
 
 __all__ = [
+    "SHOP_RULES",
     "TOLERANCE",
     "UNPLACED",
     "Calendar",
@@ -28,10 +30,11 @@ if not TYPE_CHECKING:
     __getattr__ = lazy_exports(
         __name__,
         {
-            "ilsrun_pmstvp.formats.json_instance": ["write_instance"],
+            "ilsrun_pmstvp.formats.json_writer": ["write_instance"],
             "ilsrun_pmstvp.model.calendar": ["Calendar"],
             "ilsrun_pmstvp.model.instance": ["TOLERANCE", "Instance"],
             "ilsrun_pmstvp.model.schedule": ["UNPLACED", "Schedule"],
+            "ilsrun_pmstvp.model.shop.terms": ["SHOP_RULES"],
             "ilsrun_pmstvp.samples": ["sample_instances"],
         },
     )

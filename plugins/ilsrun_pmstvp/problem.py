@@ -5,9 +5,12 @@ from typing import Any, ClassVar
 import attrs
 
 from ilsrun import Verdict
-from ilsrun_pmstvp.formats.published import schedule_from_data
+from ilsrun.kit import warn
+from ilsrun_pmstvp.formats.solution import schedule_from_data, schedule_to_data
 from ilsrun_pmstvp.model import cost_step, summary, validation
+from ilsrun_pmstvp.model.cost import cost_lines
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.salvage import salvage
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.plant.replan import freeze_before
 
@@ -29,8 +32,8 @@ class Pmstvp:
     def copy(self, schedule: Schedule) -> Schedule:
         return schedule.copy()
 
-    def encode(self, instance: Instance, schedule: Schedule) -> list[list[int]]:
-        return schedule.rows()
+    def encode(self, instance: Instance, schedule: Schedule) -> Any:
+        return schedule_to_data(instance, schedule)
 
     def decode(self, instance: Instance, data: Any) -> Schedule:
         return schedule_from_data(instance, data)
@@ -44,6 +47,18 @@ class Pmstvp:
     def summarise(self, instance: Instance, schedule: Schedule) -> dict[str, str]:
         return summary.summarise(instance, schedule)
 
+    def breakdown(self, instance: Instance, schedule: Schedule) -> dict[str, float]:
+        return cost_lines(instance, schedule) if instance.rules else {}
+
+    def declines_part(self, instance: Instance, part: Any) -> str | None:
+        """A part takes only instances whose every rule is among its `rules`."""
+        if not (unknown := instance.rules - set(getattr(part, "rules", ()))):
+            return None
+        reason = f"it does not handle {', '.join(sorted(unknown))}"
+        if not hasattr(part, "rules"):
+            warn(f"{part.name} is left out: it states no `rules`, so {reason}")
+        return reason
+
     def freeze(self, instance: Instance, schedule: Schedule, moment: str) -> Instance:
         return freeze_before(instance, schedule, moment)
 
@@ -51,4 +66,4 @@ class Pmstvp:
         return cost_step.round_bound(instance, bound)
 
     def salvage(self, instance: Instance, schedule: Schedule) -> None:
-        validation.salvage(instance, schedule)
+        salvage(instance, schedule)

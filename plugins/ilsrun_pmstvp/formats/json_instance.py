@@ -1,10 +1,8 @@
 """The JSON format, which holds every feature of the model."""
 
-import json
 import math
 from collections.abc import Sequence
 from datetime import datetime
-from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -12,17 +10,19 @@ import attrs
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun.kit import check_version, located, read_head, read_json, structure, write_atomically
-from ilsrun_pmstvp.model.arrays import Flags, Floats, as_numbers, check_size
+from ilsrun.kit import check_version, located, read_head, read_json, structure
+from ilsrun_pmstvp.model.arrays import Flags, as_numbers, check_size
 from ilsrun_pmstvp.model.calendar import Calendar
+from ilsrun_pmstvp.model.consumption import as_profile, is_by_machine
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.shop.terms import JobTerms, MachineTerms
 
 FORMAT = "ilsrun-pmstvp"
-VERSION = 1
+VERSION = 2
 
 
 @attrs.frozen
-class _Machine:
+class _Machine(MachineTerms):
     name: str | None = None
     kind: int | None = None
     factor: float = 1.0
@@ -30,11 +30,11 @@ class _Machine:
 
 
 @attrs.frozen
-class _Job:
+class _Job(JobTerms):
     consumption: Any
     name: str | None = None
     release: int = 0
-    due: int | None = None
+    deadline: int | None = None
     machines: tuple[int, ...] | None = None
 
 
@@ -58,6 +58,10 @@ class _Document:
     base_load: Any = 0.0
     cap: Any = None
     calendar: _Calendar | None = None
+    grid_limit: Any = None
+    changeovers: tuple[Any, ...] = ()
+    resources: tuple[Any, ...] = ()
+    makespan_cost: float = 0.0
 
 
 @attrs.frozen
@@ -89,40 +93,73 @@ def instance_from_data(data: Any) -> Instance:
     jobs, machines = document.jobs, document.machines
     slots = as_numbers(document.buy, "buy", signed=True).size
     check_size(jobs=len(jobs), machines=len(machines), slots=slots)
-    draws = [as_numbers(job.consumption, f"jobs[{at}].consumption") for at, job in enumerate(jobs)]
-    steps = sum(draw.shape[-1] for draw in draws if draw.ndim)
-    check_size(machines=len(machines), steps=max(1, steps))
     kinds = [at if machine.kind is None else machine.kind for at, machine in enumerate(machines)]
-    limits = document.cap if isinstance(document.cap, list) else [document.cap] * slots
     return Instance.build(
-        consumption=[_by_machine(draw, kinds, job) for job, draw in enumerate(draws)],
+        consumption=[_by_machine(job.consumption, kinds, at) for at, job in enumerate(jobs)],
         machines=len(machines),
         factors=[machine.factor for machine in machines],
         buy=document.buy,
         sell=document.sell,
         solar=document.solar,
         base_load=document.base_load,
-        cap=[math.inf if limit is None else limit for limit in limits],
+        cap=_limits(document.cap),
+        grid_limit=_limits(document.grid_limit),
         release=[job.release for job in jobs],
-        due=[slots if job.due is None else job.due for job in jobs],
+        due=[_latest_end(job, slots, f"jobs[{at}]") for at, job in enumerate(jobs)],
         allowed=_allowed(jobs, len(machines)),
         down=_down(machines, slots),
         job_names=_names(jobs),
         machine_names=_names(machines),
         calendar=_calendar(document.calendar) if document.calendar else None,
+        job_rules=[_job_terms(job) for job in jobs],
+        machine_rules=[_only(MachineTerms, machine) for machine in machines],
+        changeovers=document.changeovers,
+        resources=document.resources,
+        makespan_cost=document.makespan_cost,
     )
 
 
-def _by_machine(draw: Floats, kinds: list[int], job: int) -> Floats:
-    if draw.ndim != 2:
-        return draw
+def _limits(given: Any) -> Any:
+    if isinstance(given, list):
+        return [_limits(each) for each in given]
+    return math.inf if given is None else given
+
+
+def _only(kind: type, record: Any) -> Any:
+    return kind(**{name: getattr(record, name) for name in attrs.fields_dict(kind)})
+
+
+def _job_terms(job: _Job) -> Any:
+    return _only(JobTerms, attrs.evolve(job, due=None) if job.late_cost is None else job)
+
+
+def _latest_end(job: _Job, slots: int, place: str) -> int:
+    if job.late_cost is None and job.deadline is not None:
+        raise InputError(
+            "a deadline goes with a late_cost; without one, give the hard limit as `due`",
+            place=f"{place}.deadline",
+        )
+    key, limit = ("due", job.due) if job.late_cost is None else ("deadline", job.deadline)
+    if limit is not None and limit < 0:
+        raise InputError(f"expected a number from 0, got {limit}", place=f"{place}.{key}")
+    return slots if limit is None else limit
+
+
+def _by_machine(given: Any, kinds: list[int], job: int) -> Any:
+    place = f"jobs[{job}].consumption"
+    if not is_by_machine(given):
+        return as_profile(given, place)
+    draws = [
+        None if each is None else as_profile(each, f"{place}[{kind}]")
+        for kind, each in enumerate(given)
+    ]
     for machine, kind in enumerate(kinds):
-        if not 0 <= kind < len(draw):
+        if not 0 <= kind < len(draws):
             raise InputError(
-                f"{len(draw)} profiles, but machine {machine} needs profile number {kind}",
-                place=f"jobs[{job}].consumption",
+                f"{len(draws)} profiles, but machine {machine} needs profile number {kind}",
+                place=place,
             )
-    return draw[kinds]
+    return [draws[kind] for kind in kinds]
 
 
 def _allowed(jobs: Sequence[_Job], machines: int) -> Flags:
@@ -161,60 +198,3 @@ def _calendar(table: _Calendar) -> Calendar:
         except ValueError:
             raise InputError(f"{table.start!r} is no ISO 8601 date and time") from None
         return Calendar(start, table.slot_minutes, table.timezone, table.currency)
-
-
-def periods_of(flags: Flags) -> list[list[int]]:
-    """[begin, end] of each stretch of true values; the end is not included."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
-
-
-def _series(values: Floats) -> Any:
-    numbers = [None if math.isinf(value) else value for value in values.tolist()]
-    return numbers[0] if len(set(numbers)) == 1 else numbers
-
-
-def instance_to_data(instance: Instance) -> dict[str, Any]:
-    data: dict[str, Any] = {"format": FORMAT, "version": VERSION}
-    if calendar := instance.calendar:
-        data["calendar"] = attrs.asdict(calendar) | {"start": calendar.time_of(0).isoformat()}
-    data["buy"] = instance.buy.tolist()
-    for key in ("sell", "solar", "base_load", "cap"):
-        data[key] = _series(getattr(instance, key))
-    data["machines"] = [_machine_data(instance, machine) for machine in range(instance.n_machines)]
-    data["jobs"] = [_job_data(instance, job) for job in range(instance.n_jobs)]
-    return data
-
-
-def _machine_data(instance: Instance, machine: int) -> dict[str, Any]:
-    data: dict[str, Any] = (
-        {"name": instance.machine_name(machine)} if instance.machine_names else {}
-    )
-    data["kind"] = int(instance.machine_class[machine])
-    if down := periods_of(instance.down[data["kind"]]):
-        data["down"] = down
-    return data
-
-
-def _job_data(instance: Instance, job: int) -> dict[str, Any]:
-    data: dict[str, Any] = {"name": instance.job_name(job)} if instance.job_names else {}
-    if instance.release[job]:
-        data["release"] = int(instance.release[job])
-    if instance.due[job] < instance.n_slots:
-        data["due"] = int(instance.due[job])
-    if not instance.allowed[job].all():
-        data["machines"] = np.flatnonzero(instance.allowed[job, instance.machine_class]).tolist()
-    draw = instance.profiles[:, instance.offsets[job] : instance.offsets[job + 1]]
-    data["consumption"] = (draw[0] if (draw == draw[0]).all() else draw).tolist()
-    return data
-
-
-def write_instance(instance: Instance, file: str | PathLike[str]) -> None:
-    """Write an instance as JSON, with a line for each series, machine and job."""
-
-    def layout(key: str, value: Any) -> str:
-        if key not in ("machines", "jobs"):
-            return json.dumps(value)
-        return "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n ]"
-
-    lines = [f' "{key}": {layout(key, value)}' for key, value in instance_to_data(instance).items()]
-    write_atomically(Path(file), "{\n" + ",\n".join(lines) + "\n}\n")

@@ -10,6 +10,7 @@ import attrs
 
 from ilsrun import InputError
 from ilsrun.kit import located, parse_json, read_head, read_text, structure, unknown_name
+from ilsrun_pmstvp.formats.solution import schedule_from_data, schedule_to_data
 from ilsrun_pmstvp.model.arrays import as_numbers, check_size, one_each, whole_numbers
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
@@ -159,11 +160,6 @@ def _profiles(data: Any, durations: Sequence[int], machines: int) -> list[Any]:
     return profiles
 
 
-def schedule_from_data(instance: Instance, data: Any) -> Schedule:
-    """A schedule from `[[job, machine, start], ...]`."""
-    return Schedule.from_rows(instance, structure(data, list[tuple[int, int, int]]))
-
-
 @attrs.frozen
 class PublishedSchedule:
     """Schedules as `[[job, machine, start], ...]`, counted from 0, in a .txt file."""
@@ -173,7 +169,7 @@ class PublishedSchedule:
     suffixes: ClassVar[tuple[str, ...]] = (".txt",)
 
     def dump_solution(self, instance: Instance, schedule: Schedule) -> str:
-        return json.dumps(schedule.rows()) + "\n"
+        return json.dumps(schedule_to_data(instance, schedule)) + "\n"
 
     def read_solution(self, instance: Instance, path: Path) -> Schedule:
         text = _plain_spaces(read_text(path))

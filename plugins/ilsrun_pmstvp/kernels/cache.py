@@ -3,6 +3,7 @@
 import getpass
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,6 +14,7 @@ import numba
 import platformdirs
 
 SEAL = ".sha256"
+_IMPORT = re.compile(rf"^from {re.escape(__package__)}([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def _cache_roots() -> Iterator[Path]:
@@ -24,13 +26,8 @@ def _cache_roots() -> Iterator[Path]:
 
 
 @cache
-def cache_folder() -> Path | None:
-    """A writable folder named after the sources of all kernels, or None if there is none.
-
-    numba watches only the file of the function itself, not the files of those it calls.
-    """
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+def cache_root() -> Path | None:
+    """A writable folder of our own, or None if there is none."""
     roots = _cache_roots()
     while True:
         try:
@@ -39,13 +36,35 @@ def cache_folder() -> Path | None:
             # The cache is code, so a folder that another user set up is not to be trusted.
             if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():
                 continue
-            (root / digest).mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=root / digest).close()
-            return root / digest
+            tempfile.TemporaryFile(dir=root).close()
+            return root
         except StopIteration:
             return None
         except (OSError, RuntimeError):
             continue
+
+
+@cache
+def cache_folder(source: Path) -> Path | None:
+    """The folder for a file's kernels, named after its content and that of all it imports here.
+
+    numba watches only the file of the function itself, not the files of those it calls.
+    """
+    sources = [source]
+    for path in sources:
+        sources += [each for each in _imported_by(path) if each not in sources]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    root = cache_root()
+    return root and root / digest
+
+
+def _imported_by(source: Path) -> list[Path]:
+    found = []
+    for package, names in _IMPORT.findall(source.read_text("utf-8")):
+        base = Path(__file__).parent.joinpath(*package.split("."))
+        for path in (base, *(base / name for name in re.findall(r"\w+", names))):
+            found.append(path.with_suffix(".py"))
+    return [path for path in found if path.is_file()]
 
 
 def _files_of(folder: Path, stem: str) -> list[Path]:

@@ -10,7 +10,7 @@ import numba
 from numba.core import event
 
 from ilsrun.kit import log
-from ilsrun_pmstvp.kernels.cache import cache_folder, discard_damaged, seal
+from ilsrun_pmstvp.kernels.cache import cache_folder, cache_root, discard_damaged, seal
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,13 +22,14 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_n
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it on disk."""
     compiled = numba.njit(**_OPTIONS)(function)
-    if (folder := cache_folder()) and not numba.config.DISABLE_JIT:
+    source = Path(inspect.getfile(function))
+    if (folder := cache_folder(source)) and not numba.config.DISABLE_JIT:
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = users_folder
-        stem = f"{Path(inspect.getfile(function)).stem}.{function.__qualname__}"
+        stem = f"{source.stem}.{function.__qualname__}"
         compiled.compile = _guarded(compiled, folder, stem)
     return compiled
 
@@ -63,7 +64,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self.announced and started.data["dispatcher"].__module__.startswith(__package__):
             self.announced = True
-            lasting = "once" if cache_folder() else "on each run, as no cache folder is writable"
+            lasting = "once" if cache_root() else "on each run, as no cache folder is writable"
             log(f"Compiling the kernels. This happens {lasting}, and is not on the clock.")
 
     def on_end(self, ended: Any) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilsrun_pmstvp.kernels.anneal.chance import below, random_bits
+from ilsrun_pmstvp.kernels.chance import below, random_bits
 from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
 from ilsrun_pmstvp.kernels.state import DOWN, IDLE, Shop, State, example, put, take
 from ilsrun_pmstvp.model.arrays import Floats

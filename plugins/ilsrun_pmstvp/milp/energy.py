@@ -8,9 +8,9 @@ from ilsrun_pmstvp.milp.precision import STEEPEST_PRICE, TYPICAL_COST
 from ilsrun_pmstvp.milp.program import Program
 from ilsrun_pmstvp.milp.task import Task
 from ilsrun_pmstvp.model.arrays import Floats
-from ilsrun_pmstvp.model.cost import slot_costs
 from ilsrun_pmstvp.model.cost_step import load_step
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.tariff import slot_costs
 
 # In typical draws. Solvers misjudge a row that holds by no more than their tolerance, so the cap
 # is set this much wider than it is, and the validator has the last word on each schedule.

@@ -8,9 +8,9 @@ from ilsrun_pmstvp.milp.energy import EnergyBalance
 from ilsrun_pmstvp.milp.program import Program
 from ilsrun_pmstvp.milp.task import FormulationName, Task
 from ilsrun_pmstvp.model.arrays import Flags, Floats
-from ilsrun_pmstvp.model.cost import cells_of, load_of, load_of_cells
 from ilsrun_pmstvp.model.cost_step import load_step
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.load import cells_of, load_of, load_of_cells
 from ilsrun_pmstvp.model.places import hand_out_machines, job_profiles, open_places, twin_groups
 from ilsrun_pmstvp.model.schedule import Schedule
 

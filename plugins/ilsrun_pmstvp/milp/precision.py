@@ -3,10 +3,11 @@
 import numpy as np
 
 from ilsrun_pmstvp.model.arrays import Floats
-from ilsrun_pmstvp.model.cost import cost_corners, turnover_of
+from ilsrun_pmstvp.model.cost import turnover_of
 from ilsrun_pmstvp.model.cost_step import cost_grid
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.tariff import cost_corners
 
 # What a job's slot costs in the program.
 TYPICAL_COST = 1000.0

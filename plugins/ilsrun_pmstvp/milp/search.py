@@ -11,8 +11,9 @@ from attrs.validators import ge, gt, le
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.milp.base import MilpPart
-from ilsrun_pmstvp.model.cost import adopt_if_cheaper, load_of
+from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.load import load_of
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.search.insertion import insert, insertion_orders
 from ilsrun_pmstvp.search.perturbations import EmptyMachines, EmptyWindow

@@ -11,6 +11,9 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 
+# A load may exceed its limit by this much. It is the only tolerance of the model.
+TOLERANCE = 1e-6
+
 MAX_JOBS = 50_000
 MAX_MACHINES = 2_000
 MAX_SLOTS = 110_000
@@ -84,3 +87,10 @@ def whole_numbers(values: Any, count: int, place: str) -> Ints:
             f"expected a whole number, got {array[index]:g}", place=f"{place}[{index}]"
         )
     return array.astype(np.int64)
+
+
+def spans(begins: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """Every number from each begin up to its end, and beside it the index of that pair."""
+    lengths = ends - begins
+    index = np.repeat(np.arange(len(lengths)), lengths)
+    return index, np.arange(len(index)) + (ends - np.cumsum(lengths))[index]

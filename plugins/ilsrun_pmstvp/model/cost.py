@@ -1,69 +1,51 @@
-"""The load and the cost of a schedule, from scratch."""
-
-from typing import NamedTuple
+"""The cost of a schedule, from scratch."""
 
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Floats, Ints
+from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.load import load_of, loads_of, timeline_of
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.tariff import slot_costs
+from ilsrun_pmstvp.model.timeline import Timeline
 
 # Two costs that differ by less than this share of the turnover may differ by rounding alone.
 LEAST_GAIN = 1e-14
 
 
-class Cells(NamedTuple):
-    """One entry for each slot, inside the horizon, in which a placed job runs."""
-
-    job: Ints
-    machine: Ints
-    slot: Ints
-    draw: Floats
+def total_cost(instance: Instance, timeline: Timeline, load: Floats) -> float:
+    energy = float(slot_costs(instance, load).sum())
+    return energy + sum(rule.cost(timeline) for rule in instance.shop)
 
 
-def cells_of(instance: Instance, schedule: Schedule) -> Cells:
-    job = np.repeat(np.arange(instance.n_jobs), instance.durations)
-    step = np.arange(len(job))
-    machine = schedule.machine[job]
-    slot = step + (schedule.start - instance.offsets[:-1])[job]
-    real = (
-        (machine >= 0) & (machine < instance.n_machines) & (slot >= 0) & (slot < instance.n_slots)
-    )
-    if not real.all():
-        job, step, machine, slot = job[real], step[real], machine[real], slot[real]
-    return Cells(job, machine, slot, instance.profiles[instance.machine_class[machine], step])
-
-
-def load_of(instance: Instance, schedule: Schedule) -> Floats:
-    """What the jobs take in each slot, without the base load."""
-    return load_of_cells(instance, cells_of(instance, schedule))
-
-
-def load_of_cells(instance: Instance, cells: Cells) -> Floats:
-    return np.bincount(cells.slot, cells.draw, instance.n_slots).astype(np.float64)
-
-
-def slot_costs(instance: Instance, load: Floats) -> Floats:
-    """What each slot costs under this load of jobs. Negative where it earns."""
-    net = load + instance.base_load - instance.solar
-    return np.where(net > 0, instance.buy, instance.sell) * net
-
-
-def cost_corners(instance: Instance) -> tuple[Floats, Floats]:
-    """[slot, 3]: the loads between which a slot's cost is linear, and the costs there."""
-    most = np.maximum(instance.outer_limit, 0.0)
-    loads = np.stack([np.zeros_like(most), np.clip(instance.surplus, 0.0, most), most])
-    costs = np.where(loads == instance.surplus, 0.0, slot_costs(instance, loads))
-    return loads.T.copy(), costs.T.copy()
+def cost_of(instance: Instance, schedule: Schedule) -> float:
+    timeline = timeline_of(instance, schedule)
+    return total_cost(instance, timeline, loads_of(instance, timeline, schedule.on).total)
 
 
 def turnover_of(instance: Instance, schedule: Schedule) -> float:
     """The money that changes hands, which sets how finely the cost can be known."""
-    return float(np.abs(slot_costs(instance, load_of(instance, schedule))).sum())
+    energy = slot_costs(instance, load_of(instance, schedule))
+    return float(np.abs(energy).sum() + cost_of(instance, schedule) - energy.sum())
 
 
-def cost_of(instance: Instance, schedule: Schedule) -> float:
-    return float(slot_costs(instance, load_of(instance, schedule)).sum())
+def cost_lines(instance: Instance, schedule: Schedule) -> dict[str, float]:
+    """The cost in parts that add up to it.
+
+    What the shop adds to a slot's bill is shared among its users by their draw in that slot.
+    """
+    timeline, shop = timeline_of(instance, schedule), instance.shop
+    loads = loads_of(instance, timeline, schedule.on)
+    without_shop = slot_costs(instance, np.zeros(instance.n_slots))
+    added = slot_costs(instance, loads.total) - without_shop
+    price = added / np.where(loads.total > 0, loads.total, 1.0)
+    lines = {"base load and solar": float(without_shop.sum())} if without_shop.any() else {}
+    lines["energy for jobs"] = float(price @ loads.jobs)
+    if shop.idling or shop.switching:
+        lines["energy for idling"] = float(price @ loads.idling)
+    if shop.changeovers:
+        lines["energy for changeovers"] = float(price @ loads.changeovers)
+    return lines | {rule.cost_line: rule.cost(timeline) for rule in shop if rule.cost_line}
 
 
 def adopt_if_cheaper(instance: Instance, schedule: Schedule, other: Schedule | None) -> float:

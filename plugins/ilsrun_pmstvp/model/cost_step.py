@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsrun_pmstvp.model.arrays import Floats
-from ilsrun_pmstvp.model.cost import slot_costs
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.memo import per_instance
+from ilsrun_pmstvp.model.tariff import slot_costs
 
 MAX_DENOMINATOR = 100_000
 # A number is on a grid only if it misses by no more than floating point explains.
@@ -42,29 +42,41 @@ def common_step(values: Floats) -> float | None:
 @per_instance
 def load_step(instance: Instance) -> float | None:
     """What every load is a multiple of."""
-    return common_step(instance.profiles)
+    return common_step(np.concatenate([instance.profiles.ravel(), instance.other_draws]))
 
 
 @per_instance
 def cost_grid(instance: Instance) -> Grid | None:
+    rises, most_units = _rises(instance)
+    if rises is None:
+        return None
+    others = np.concatenate([np.zeros(1), *(rule.cost_units() for rule in instance.shop)])
+    step = common_step(np.concatenate([rises, others]))
+    if step is None:
+        return None
+    idle = slot_costs(instance, np.zeros(instance.n_slots))
+    turnover = np.abs(idle).sum() + np.abs(rises).max() * most_units
+    turnover += others.max() * instance.n_jobs * instance.n_slots
+    grid = Grid(math.fsum(idle), step, 4 * NOISE * float(turnover))
+    return grid if grid.error < step / 100 else None
+
+
+def _rises(instance: Instance) -> tuple[Floats | None, float]:
+    """What one more unit of load can add to a slot's cost, and the most units that count."""
+    if not instance.uses_energy:
+        return np.zeros(1), 0.0
     unit = load_step(instance)
     if unit is None:
-        return None
-    # A slot's cost rises by one of three amounts for each unit of load: below the solar surplus,
-    # across it, or above it.
+        return None, 0.0
+    # There are three cases: below the solar surplus, across it, and above it.
     units = np.maximum(instance.surplus, 0.0) / unit
     units = np.where(np.abs(units - np.round(units)) < NOISE * units, np.round(units), units)
     sold, bought = instance.sell * (units % 1), instance.buy * (1 - units % 1)
     across = np.where(np.abs(sold + bought) < NOISE * np.abs(sold), 0.0, sold + bought)
     rises = np.concatenate([instance.sell[units >= 1], across, instance.buy]) * unit
-    step = common_step(rises)
-    if step is None:
-        return None
-    idle = slot_costs(instance, np.zeros(instance.n_slots))
-    most_energy = instance.energies.max(axis=1).sum() + instance.surplus.clip(0).sum()
-    turnover = np.abs(idle).sum() + np.abs(rises).max() * most_energy / unit
-    grid = Grid(math.fsum(idle), step, 4 * NOISE * float(turnover))
-    return grid if grid.error < step / 100 else None
+    most = instance.energies.max(axis=1).sum()
+    most += instance.other_draws.max() * instance.n_machines * instance.n_slots
+    return rises, float(most / unit + units.sum())
 
 
 def round_bound(instance: Instance, bound: float) -> float:

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ilsrun import InputError
 from ilsrun_pmstvp.model.arrays import (
+    TOLERANCE,
     Flags,
     Floats,
     Ints,
@@ -22,14 +23,17 @@ from ilsrun_pmstvp.model.arrays import (
     whole_numbers,
 )
 from ilsrun_pmstvp.model.calendar import Calendar
+from ilsrun_pmstvp.model.consumption import Consumption, lay_out
+from ilsrun_pmstvp.model.shop.durations import Durations
+from ilsrun_pmstvp.model.shop.terms import ShopRules, ShopTerms
 from ilsrun_pmstvp.model.typical import typical_size
 
-# A slot may exceed its cap by this much energy. It is the only tolerance of the model.
-TOLERANCE = 1e-6
+__all__ = ["TOLERANCE", "Instance"]
+
 # What a sum of draws may be off by, as a share of its size.
 ROUNDING = 1e-14
 # The fields that the first release's pickles lack.
-_SINCE_FIRST_RELEASE: dict[str, Any] = {"notes": ()}
+_SINCE_FIRST_RELEASE: dict[str, Any] = {"notes": (), "class_lengths": None, "terms": None}
 
 
 @attrs.frozen(eq=False, slots=False, repr=False, kw_only=True)
@@ -40,11 +44,11 @@ class Instance:
     read-only.
     """
 
-    durations: Ints  # [job]
+    durations: Ints  # [job], on the machine where it takes longest
     release: Ints  # [job], the earliest start
     due: Ints  # [job], the latest end
     machine_class: Ints  # [machine]
-    profiles: Floats  # [class, step], the jobs' profiles end to end
+    profiles: Floats  # [class, step], the jobs' profiles end to end, padded to `durations`
     allowed: Flags  # [job, class]
     down: Flags  # [class, slot]
     buy: Floats  # [slot], like all below
@@ -57,6 +61,10 @@ class Instance:
     calendar: Calendar | None = None
     # What a reader assumed that people should see beside the plan, such as prices filled in.
     notes: tuple[str, ...] = ()
+    # Only where they differ from `durations`. Read `lengths` instead.
+    class_lengths: Ints | None = None
+    # What was said about the shop beyond the paper's problem. `shop` holds what follows from it.
+    terms: ShopTerms | None = None
 
     def __attrs_post_init__(self) -> None:
         for value in vars(self).values():
@@ -67,7 +75,7 @@ class Instance:
         # Experiment folders know an instance by its pickle, so what it does not use stays out.
         state = attrs.asdict(self, recurse=False)
         for name, default in _SINCE_FIRST_RELEASE.items():
-            if state[name] == default:
+            if state[name] is default or (default is not None and state[name] == default):
                 del state[name]
         return state
 
@@ -82,7 +90,7 @@ class Instance:
     def build(
         cls,
         *,
-        consumption: Sequence[ArrayLike],
+        consumption: Sequence[Consumption],
         machines: int,
         buy: ArrayLike,
         sell: ArrayLike = 0.0,
@@ -98,27 +106,41 @@ class Instance:
         machine_names: Sequence[str] | None = None,
         calendar: Calendar | None = None,
         notes: Sequence[str] = (),
+        grid_limit: ArrayLike = math.inf,
+        job_rules: Sequence[Mapping[str, Any]] | None = None,
+        machine_rules: Sequence[Mapping[str, Any]] | None = None,
+        changeovers: Sequence[Mapping[str, Any]] = (),
+        resources: Sequence[Mapping[str, Any]] = (),
+        makespan_cost: float = 0.0,
     ) -> "Instance":
         """Validate the data and group the machines into classes.
 
         `consumption[job]` is one profile, or one for each machine; `factors[machine]` multiplies
         it. `buy` has a price for each slot; the other series may also be single numbers.
-        `allowed[job][machine]` and `down[machine][slot]` are true or false.
+        `allowed[job][machine]` and `down[machine][slot]` are true or false. A job's profiles
+        may differ in length, and None forbids the machine.
+
+        `job_rules` and `machine_rules` hold a table for each, with the shop's keys of the JSON
+        format. There `due` is the soft one; the argument `due` is always the hard limit.
         """
         prices = as_numbers(buy, "buy", signed=True)
         if prices.ndim != 1:
             raise InputError("expected a list with one price for each slot", place="buy")
         jobs, slots = len(consumption), len(prices)
         check_size(jobs=jobs, machines=machines, slots=slots)
-        draws = [_job_draw(draw, machines, job) for job, draw in enumerate(consumption)]
-        durations = np.array([draw.shape[1] for draw in draws])
-        check_size(machines=machines, steps=int(durations.sum()))
-
-        by_machine = np.concatenate(draws, axis=1) * one_each(factors, machines, "factors")[:, None]
-        may_run = _flags(allowed, (jobs, machines), "allowed", default=True)
+        by_machine, lengths = lay_out(consumption, machines)
+        by_machine *= one_each(factors, machines, "factors")[:, None]
+        may_run = _flags(allowed, (jobs, machines), "allowed", default=True) & (lengths > 0)
+        durations = lengths.max(axis=1)
+        lengths = np.where(lengths > 0, lengths, durations[:, None])
         is_down = _flags(down, (machines, slots), "down", default=False)
-        machine_class, examples = _classes(by_machine, may_run.T, is_down)
-        return cls(
+        is_even = (lengths == durations[:, None]).all()
+        machine_class, examples = _classes(
+            by_machine, may_run.T, is_down, *([] if is_even else [lengths.T])
+        )
+        supply = one_each(solar, slots, "solar")
+        from_grid = one_each(grid_limit, slots, "grid_limit", unlimited=True)
+        instance = cls(
             durations=durations,
             release=np.minimum(whole_numbers(release, jobs, "release"), slots),
             due=np.minimum(whole_numbers(slots if due is None else due, jobs, "due"), slots),
@@ -128,26 +150,47 @@ class Instance:
             down=np.ascontiguousarray(is_down[examples]),
             buy=prices,
             sell=one_each(sell, slots, "sell", signed=True),
-            solar=one_each(solar, slots, "solar"),
+            solar=supply,
             base_load=one_each(base_load, slots, "base_load"),
-            cap=one_each(cap, slots, "cap", unlimited=True),
+            cap=np.minimum(one_each(cap, slots, "cap", unlimited=True), from_grid + supply),
             job_names=_names(job_names, jobs, "job"),
             machine_names=_names(machine_names, machines, "machine"),
             calendar=calendar,
             notes=tuple(notes),
+            class_lengths=None if is_even else np.ascontiguousarray(lengths[:, examples]),
+            terms=ShopTerms.of(
+                _tables(job_rules, jobs, "job_rules"),
+                _tables(machine_rules, machines, "machine_rules"),
+                changeovers,
+                resources,
+                makespan_cost,
+            ),
         )
+        # Deriving the rules is what checks the terms.
+        _ = instance.shop
+        return instance
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of `build`'s arguments changed."""
         kept = ("buy", "sell", "solar", "base_load", "cap", "release", "due", "calendar", "notes")
         arguments = {name: getattr(self, name) for name in (*kept, "job_names", "machine_names")}
         arguments |= {
-            "consumption": np.split(self.profiles[self.machine_class], self.offsets[1:-1], axis=1),
+            "consumption": self._consumption(),
             "machines": self.n_machines,
             "allowed": self.allowed[:, self.machine_class],
             "down": self.down[self.machine_class],
         }
+        if terms := self.terms:
+            arguments |= {"job_rules": terms.jobs, "machine_rules": terms.machines}
+            arguments |= {"changeovers": terms.changeovers, "resources": terms.resources}
+            arguments["makespan_cost"] = terms.makespan_cost
         return self.build(**(arguments | changes))
+
+    def _consumption(self) -> Sequence[Consumption]:
+        if self.class_lengths is None:
+            return np.split(self.profiles[self.machine_class], self.offsets[1:-1], axis=1)
+        machines = range(self.n_machines)
+        return [[self.profile(job, each) for each in machines] for job in range(self.n_jobs)]
 
     @property
     def n_jobs(self) -> int:
@@ -166,6 +209,44 @@ class Instance:
         return len(self.profiles)
 
     @cached_property
+    def shop(self) -> ShopRules:
+        down = self.down[self.machine_class]
+        rules = ShopRules() if self.terms is None else ShopRules.of(self.terms, down, self)
+        return rules if self.class_lengths is None else attrs.evolve(rules, durations=Durations())
+
+    @cached_property
+    def rules(self) -> frozenset[str]:
+        """The names of the rules that it uses beyond the paper's."""
+        return frozenset(rule.name for rule in self.shop)
+
+    @cached_property
+    def lengths(self) -> Ints:
+        """[job, class]: the slots in which the job works there."""
+        even = np.broadcast_to(self.durations[:, None], self.allowed.shape)
+        return even if self.class_lengths is None else self.class_lengths
+
+    @cached_property
+    def is_optional(self) -> Flags:
+        """[job]: whether it may be left out."""
+        skipping = self.shop.skipping
+        return skipping.is_optional if skipping else np.zeros(self.n_jobs, dtype=bool)
+
+    @cached_property
+    def other_draws(self) -> Floats:
+        """Every amount that a machine can draw in a slot without a job."""
+        shop, draws = self.shop, [np.zeros(1)]
+        draws += [rule.draw for rule in (shop.changeovers, shop.idling) if rule]
+        for ramps in shop.switching.ramps.values() if shop.switching else ():
+            draws += [ramps.warm_up, ramps.cool_down]
+        return np.concatenate(draws)
+
+    @cached_property
+    def uses_energy(self) -> bool:
+        """Whether anything is drawn, and at a price."""
+        is_drawn = self.profiles.any() or self.other_draws.any()
+        return bool(is_drawn and (self.buy.any() or self.sell.any()))
+
+    @cached_property
     def offsets(self) -> Ints:
         """Where each job's steps begin in `profiles`, and where the last job's end."""
         return np.concatenate([[0], np.cumsum(self.durations)])
@@ -182,7 +263,9 @@ class Instance:
     @cached_property
     def headroom(self) -> Floats:
         """[slot]: what the cap leaves for jobs. Always finite: at most what they could draw."""
-        most = float(self.profiles.max(axis=1) @ self.class_sizes)
+        most = float(
+            np.maximum(self.profiles.max(axis=1), self.other_draws.max()) @ self.class_sizes
+        )
         return np.minimum(self.cap - self.base_load, most)
 
     @cached_property
@@ -207,7 +290,11 @@ class Instance:
     @cached_property
     def typical_draw(self) -> float:
         """What a job takes in a slot, on average and outliers aside. Never zero."""
-        return typical_size(self.profiles, self.class_sizes[:, None].astype(np.float64))
+        weights = self.class_sizes[:, None].astype(np.float64)
+        if self.rules:
+            # Padding and forbidden machines are zeros that no job draws.
+            weights = weights * ((self.profiles > 0) | ~self.profiles.any())
+        return typical_size(self.profiles, weights)
 
     @cached_property
     def typical_price(self) -> float:
@@ -221,8 +308,8 @@ class Instance:
 
     def profile(self, job: int, machine: int) -> Floats:
         """What a job takes in each of its slots on a machine."""
-        steps = slice(self.offsets[job], self.offsets[job + 1])
-        return self.profiles[self.machine_class[machine], steps]
+        kind, first = self.machine_class[machine], self.offsets[job]
+        return self.profiles[kind, first : first + self.lengths[job, kind]]
 
     def job_name(self, job: int) -> str:
         return self.job_names[job] if self.job_names else str(job)
@@ -231,14 +318,10 @@ class Instance:
         return self.machine_names[machine] if self.machine_names else str(machine)
 
 
-def _job_draw(values: ArrayLike, machines: int, job: int) -> Floats:
-    place = f"consumption[{job}]"
-    draw = as_numbers(values, place)
-    if draw.ndim not in (1, 2) or draw.shape[-1] == 0:
-        raise InputError("expected a profile of at least one slot", place=place)
-    if draw.ndim == 2 and len(draw) != machines:
-        raise InputError(f"{len(draw)} profiles for {machines} machines", place=place)
-    return np.broadcast_to(draw, (machines, draw.shape[-1]))
+def _tables(tables: Sequence[Any] | None, count: int, place: str) -> Sequence[Any]:
+    if tables is not None and len(tables) != count:
+        raise InputError(f"expected {count} tables, got {len(tables)}", place=place)
+    return [{}] * count if tables is None else tables
 
 
 def _flags(values: ArrayLike | None, shape: tuple[int, int], place: str, *, default: bool) -> Flags:

@@ -1,6 +1,7 @@
 """A schedule, complete or not."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import attrs
 import numpy as np
@@ -19,14 +20,54 @@ def _as_indices(values: ArrayLike) -> Ints:
     return np.array(values, dtype=np.int64)
 
 
-@attrs.define
-class Schedule:
-    """The machine and the start slot of each job. A removed job's machine is UNPLACED."""
+def _as_switches(periods: Iterable[Iterable[int]] | None) -> Ints | None:
+    return None if periods is None else _as_indices([list(each) for each in periods]).reshape(-1, 3)
 
-    machine: Ints = attrs.field(converter=_as_indices, eq=attrs.cmp_using(eq=np.array_equal))
-    start: Ints = attrs.field(converter=_as_indices, eq=attrs.cmp_using(eq=np.array_equal))
+
+@attrs.define(eq=False, getstate_setstate=False)
+class Schedule:
+    """The machine and the start slot of each job. A removed or skipped job's is UNPLACED."""
+
+    machine: Ints = attrs.field(converter=_as_indices)
+    start: Ints = attrs.field(converter=_as_indices)
     # What a file said that the arrays cannot hold, such as a job listed twice.
     faults: tuple[str, ...] = ()
+    # Rows of a machine, a slot at which it goes on and one at which it goes off, or -1 for none.
+    # They need not pair up row by row, so that a move changes only a few. Read `on` instead.
+    switches: Ints | None = attrs.field(default=None, alias="on", converter=_as_switches)
+
+    @property
+    def on(self) -> list[list[int]] | None:
+        """[machine, begin, end] for each period in which a switched machine is on.
+
+        With None, good periods are chosen whenever the schedule is checked or drawn.
+        """
+        if self.switches is None:
+            return None
+        rows = self.switches.tolist()
+        begins = sorted((machine, slot) for machine, slot, _ in rows if slot >= 0)
+        ends = sorted((machine, slot) for machine, _, slot in rows if slot >= 0)
+        return [[*begin, end] for begin, (_, end) in zip(begins, ends, strict=True)]
+
+    @on.setter
+    def on(self, periods: Iterable[Iterable[int]] | None) -> None:
+        self.switches = _as_switches(periods)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Schedule):
+            return NotImplemented
+        has_same_places = np.array_equal(self.machine, other.machine) and np.array_equal(
+            self.start, other.start
+        )
+        return has_same_places and (self.faults, self.on) == (other.faults, other.on)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {"machine": self.machine, "start": self.start, "faults": self.faults}
+        return state if self.switches is None else state | {"switches": self.switches}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in ({"switches": None} | state).items():
+            object.__setattr__(self, name, value)
 
     @classmethod
     def empty(cls, instance: Instance) -> "Schedule":
@@ -51,6 +92,19 @@ class Schedule:
                 schedule.machine[job], schedule.start[job] = machine, start
         return schedule
 
+    def switch_as_listed(self, instance: Instance, periods: Iterable[Iterable[int]]) -> None:
+        """Take `on` from a file. What is wrong with it shows as violations."""
+        kept = []
+        for machine, begin, end in periods:
+            if not 0 <= machine < instance.n_machines:
+                self.faults += (f"machine {machine} is switched on, but does not exist",)
+            elif not 0 <= begin <= end <= instance.n_slots:
+                subject = wording.machine(instance, machine)
+                self.faults += (f"{subject} is on for [{begin}, {end}], no period of the horizon",)
+            else:
+                kept.append((machine, begin, end))
+        self.on = kept
+
     def rows(self) -> list[list[int]]:
         """[job, machine, start] for each placed job."""
         return [[int(job), int(self.machine[job]), int(self.start[job])] for job in self.placed()]
@@ -67,9 +121,10 @@ class Schedule:
             self.machine[np.asarray(jobs)] = UNPLACED
 
     def copy(self) -> "Schedule":
-        return Schedule(self.machine, self.start, self.faults)
+        return Schedule(self.machine, self.start, self.faults, self.on)
 
     def assign(self, other: "Schedule") -> None:
         """Become the same as another schedule, in place."""
         self.machine[:] = other.machine
         self.start[:] = other.start
+        self.on = other.on

@@ -5,8 +5,9 @@ import numpy as np
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.baseline import earliest_schedule
-from ilsrun_pmstvp.model.cost import cost_of, load_of
+from ilsrun_pmstvp.model.cost import cost_of
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.load import load_of
 from ilsrun_pmstvp.model.schedule import Schedule
 
 BASELINE_SECONDS = 3.0

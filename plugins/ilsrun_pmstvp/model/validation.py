@@ -1,25 +1,18 @@
 """The plain validator. Every schedule passes it before it leaves; the kernels share none of it."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ilsrun import Verdict
 from ilsrun_pmstvp.model import wording
-from ilsrun_pmstvp.model.arrays import Floats
-from ilsrun_pmstvp.model.cost import Cells, cells_of, load_of, load_of_cells, slot_costs
-from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats
+from ilsrun_pmstvp.model.cost import total_cost
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.load import changeover_cells, loads_of, timeline_of
 from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
-
-
-class Violation(NamedTuple):
-    """A broken rule in words, with the jobs at fault or the slot that is over its cap."""
-
-    kind: Literal["listing", "missing", "machine", "window", "downtime", "overlap", "cap"]
-    message: str
-    jobs: tuple[int, ...] = ()
-    slot: int | None = None
+from ilsrun_pmstvp.model.shop.switching import Periods
+from ilsrun_pmstvp.model.timeline import Cells, Timeline, Violation
 
 
 def violations_of(instance: Instance, schedule: Schedule) -> list[Violation]:
@@ -31,36 +24,40 @@ def is_feasible(instance: Instance, schedule: Schedule) -> bool:
 
 
 def validate(instance: Instance, schedule: Schedule) -> Verdict:
-    load, violations = _inspect(instance, schedule)
-    cost = float(slot_costs(instance, load).sum())
+    cost, violations = _inspect(instance, schedule)
     return Verdict(cost, [violation.message for violation in violations])
 
 
-def _inspect(instance: Instance, schedule: Schedule) -> tuple[Floats, list[Violation]]:
+def _inspect(instance: Instance, schedule: Schedule) -> tuple[float, list[Violation]]:
     if not schedule.machine.shape == schedule.start.shape == (instance.n_jobs,):
         message = f"the schedule has {schedule.machine.size} jobs, the instance {instance.n_jobs}"
-        return np.zeros(instance.n_slots), [Violation("listing", message)]
-    cells = cells_of(instance, schedule)
-    load = load_of_cells(instance, cells)
-    return load, [
+        return _inspect(instance, Schedule.empty(instance))[0], [Violation("listing", message)]
+    timeline, shop = timeline_of(instance, schedule), instance.shop
+    loads = loads_of(instance, timeline, schedule.on)
+    found = [
         *(Violation("listing", fault) for fault in schedule.faults),
-        *_misplaced(instance, schedule),
-        *_in_downtime(instance, cells),
-        *_overlapping(instance, schedule, cells),
-        *_over_cap(instance, load),
+        *_misplaced(instance, schedule, timeline),
+        *_in_downtime(instance, timeline.cells),
+        *_overlapping(instance, timeline),
+        *(violation for rule in shop for violation in rule.violations(timeline, instance)),
     ]
+    if shop.changeovers:
+        found += shop.changeovers.blocked(timeline, instance.down[instance.machine_class], instance)
+    found += _wrongly_switched(instance, timeline, schedule.on or loads.on)
+    found += _over_cap(instance, loads.total)
+    return total_cost(instance, timeline, loads.total), found
 
 
-def _misplaced(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    machine, start, end = schedule.machine, schedule.start, schedule.start + instance.durations
-    placed = (machine >= 0) & (machine < instance.n_machines)
-    classes = instance.machine_class[np.where(placed, machine, 0)]
-    barred = ~instance.allowed[np.arange(instance.n_jobs), classes]
+def _misplaced(instance: Instance, schedule: Schedule, timeline: Timeline) -> Iterator[Violation]:
+    placed, machine, start, end, *_ = timeline
+    barred = ~instance.allowed[np.arange(instance.n_jobs), instance.machine_class[machine]]
     early, late = start < instance.release, (end > instance.due) | (start > instance.due)
-    for job in np.flatnonzero(~placed | barred | early | late).tolist():
+    is_skipped = (schedule.machine == UNPLACED) & instance.is_optional
+    for job in np.flatnonzero((~placed | barred | early | late) & ~is_skipped).tolist():
         subject = wording.job(instance, job)
         if not placed[job]:
-            fault = "is not scheduled" if machine[job] == UNPLACED else "is on an unknown machine"
+            is_absent = schedule.machine[job] == UNPLACED
+            fault = "is not scheduled" if is_absent else "is on an unknown machine"
             yield Violation("missing", f"{subject} {fault}", (job,))
             continue
         if barred[job]:
@@ -72,31 +69,42 @@ def _misplaced(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
             at = wording.moment(instance, 0 if start[job] < 0 else instance.release[job])
             yield Violation("window", f"{when}, before {limit} at {at}", (job,))
         if late[job]:
-            limit = "the horizon ends" if instance.due[job] == instance.n_slots else "it is due"
             at = wording.moment(instance, instance.due[job])
-            yield Violation("window", f"{when}, but {limit} at {at}", (job,))
+            yield Violation("window", f"{when}, but {_last_moment(instance, job)} at {at}", (job,))
+
+
+def _last_moment(instance: Instance, job: int) -> str:
+    if instance.due[job] == instance.n_slots:
+        return "the horizon ends"
+    is_soft = instance.terms and instance.terms.jobs[job].late_cost is not None
+    return "its deadline is" if is_soft else "it is due"
+
+
+def _first_hits(cells: Cells, hit: np.ndarray) -> Iterator[tuple[int, int, int]]:
+    """The job, machine and slot of each job's first cell among those hit."""
+    if hit.any():
+        for cell in np.flatnonzero(hit)[np.unique(cells.job[hit], return_index=True)[1]].tolist():
+            yield int(cells.job[cell]), int(cells.machine[cell]), int(cells.slot[cell])
 
 
 def _in_downtime(instance: Instance, cells: Cells) -> Iterator[Violation]:
     hit = instance.down[instance.machine_class[cells.machine], cells.slot]
-    if not hit.any():
-        return
-    for job in np.unique(cells.job[hit]).tolist():
-        first = np.flatnonzero(hit & (cells.job == job))[0]
+    for job, machine, slot in _first_hits(cells, hit):
         message = (
-            f"{wording.job(instance, job)} is on {wording.machine(instance, cells.machine[first])}"
-            f", which is down at {wording.moment(instance, cells.slot[first])}"
+            f"{wording.job(instance, job)} is on {wording.machine(instance, machine)}"
+            f", which is down at {wording.moment(instance, slot)}"
         )
         yield Violation("downtime", message, (job,))
 
 
-def _overlapping(instance: Instance, schedule: Schedule, cells: Cells) -> Iterator[Violation]:
+def _overlapping(instance: Instance, timeline: Timeline) -> Iterator[Violation]:
+    cells, start, end = timeline.cells, timeline.start, timeline.end
     if np.bincount(cells.machine * instance.n_slots + cells.slot, minlength=1).max() <= 1:
         return
-    start, end = schedule.start, schedule.start + instance.durations
     for machine in np.unique(cells.machine).tolist():
         running: list[int] = []
-        for job in sorted(np.flatnonzero(schedule.machine == machine).tolist(), key=start.item):
+        here = np.flatnonzero(timeline.placed & (timeline.machine == machine))
+        for job in sorted(here.tolist(), key=start.item):
             running = [other for other in running if end[other] > start[job]]
             for other in running:
                 message = (
@@ -106,6 +114,28 @@ def _overlapping(instance: Instance, schedule: Schedule, cells: Cells) -> Iterat
                 )
                 yield Violation("overlap", message, (other, job))
             running.append(job)
+
+
+def _wrongly_switched(instance: Instance, timeline: Timeline, on: Periods) -> Iterator[Violation]:
+    switching = instance.shop.switching
+    for machine in sorted({period[0] for period in on} - set(switching.ramps if switching else ())):
+        is_known = 0 <= machine < instance.n_machines
+        subject = wording.machine(instance, machine) if is_known else f"machine {machine}"
+        yield Violation("switching", f"{subject} is switched, but has no warm-up")
+    if switching is None:
+        return
+    yield from switching.faults(on, instance)
+    is_off = ~(switching.states(on)[0] | switching.down)
+    for cells, doing in (
+        (timeline.cells, "is on"),
+        (changeover_cells(instance, timeline), "needs a changeover of"),
+    ):
+        for job, machine, slot in _first_hits(cells, is_off[cells.machine, cells.slot]):
+            message = (
+                f"{wording.job(instance, job)} {doing} {wording.machine(instance, machine)}, "
+                f"which is not switched on at {wording.moment(instance, slot)}"
+            )
+            yield Violation("switching", message, (job,))
 
 
 def _over_cap(instance: Instance, load: Floats) -> Iterator[Violation]:
@@ -118,29 +148,3 @@ def _over_cap(instance: Instance, load: Floats) -> Iterator[Violation]:
             f"{wording.power(instance, instance.cap[slot])}"
         )
         yield Violation("cap", message, slot=slot)
-
-
-def salvage(instance: Instance, schedule: Schedule) -> None:
-    """Remove jobs until the rest break no rule. Jobs with the most freedom go first."""
-    schedule.faults = ()
-    if not schedule.machine.shape == schedule.start.shape == (instance.n_jobs,):
-        empty = Schedule.empty(instance)
-        schedule.machine, schedule.start = empty.machine, empty.start
-    freedom = instance.due - instance.release - instance.durations
-    for violation in violations_of(instance, schedule):
-        jobs = list(violation.jobs)
-        if violation.slot is not None:
-            _relieve(instance, schedule, violation.slot, freedom)
-        elif jobs and (schedule.machine[jobs] != UNPLACED).all():
-            schedule.remove(max(jobs, key=freedom.item))
-
-
-def _relieve(instance: Instance, schedule: Schedule, slot: int, freedom: np.ndarray) -> None:
-    excess = load_of(instance, schedule)[slot] + instance.base_load[slot] - instance.cap[slot]
-    cells = cells_of(instance, schedule)
-    here = np.flatnonzero(cells.slot == slot)
-    for cell in sorted(here, key=lambda cell: (freedom[cells.job[cell]] == 0, -cells.draw[cell])):
-        if excess <= TOLERANCE:
-            return
-        schedule.remove(cells.job[cell])
-        excess -= cells.draw[cell]

@@ -10,11 +10,11 @@ from attrs.validators import ge, gt, le
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.model.arrays import Ints
-from ilsrun_pmstvp.model.cost import cost_corners
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import twin_groups
 from ilsrun_pmstvp.model.prices import LatestPrices, Prices
 from ilsrun_pmstvp.model.shapes import shapes_of
+from ilsrun_pmstvp.model.tariff import cost_corners
 from ilsrun_pmstvp.model.typical import softened
 from ilsrun_pmstvp.proofs.pouring import poured_bound
 from ilsrun_pmstvp.proofs.relaxation import Relaxation, evaluation_seconds, machines_up

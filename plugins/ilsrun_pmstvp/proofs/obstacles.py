@@ -16,7 +16,6 @@ from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
 from ilsrun_pmstvp.model.places import job_profiles, open_places
 
 MOST_REASONS = 10
-MOST_NAMES = 5
 # Of each: sets of machines, and beginnings of periods, that are tested for overload.
 MOST_TESTED = 64
 # Of the time left, for testing each job against downtime and the cap.
@@ -48,12 +47,6 @@ class Obstacles:
             if reasons := list(islice(found, MOST_REASONS)):
                 run.prove_infeasible(*reasons)
                 return
-
-
-def _list(instance: Instance, jobs: Ints) -> str:
-    names = [wording.job(instance, job) for job in jobs[:MOST_NAMES]]
-    more = f" and {len(jobs) - MOST_NAMES} more" if len(jobs) > MOST_NAMES else ""
-    return ", ".join(names) + more
 
 
 def _base_load_over_cap(instance: Instance) -> Iterator[str]:
@@ -138,14 +131,15 @@ def _too_much_work(instance: Instance) -> Iterator[str]:
         ):
             begin, end, jobs, offered = found
             machines = np.flatnonzero(classes[instance.machine_class]).tolist()
-            if len(machines) <= MOST_NAMES and not classes.all():
+            if len(machines) <= wording.MOST_NAMES and not classes.all():
                 where = " and ".join(wording.machine(instance, machine) for machine in machines)
             else:
                 where = f"the {len(machines)} machine(s)"
             yield (
                 f"{wording.duration(instance, instance.durations[jobs].sum())} of work must be "
                 f"done {wording.period(instance, begin, end)}, but there is time for only "
-                f"{wording.duration(instance, round(offered))} on {where}: {_list(instance, jobs)}"
+                f"{wording.duration(instance, round(offered))} on {where}: "
+                f"{wording.jobs(instance, jobs.tolist())}"
             )
             return
 
@@ -166,7 +160,8 @@ def _unavoidable_peaks(instance: Instance) -> Iterator[str]:
     if load[slot] > instance.outer_limit[slot]:
         jobs = np.flatnonzero((latest_start <= slot) & (slot < earliest_end))
         yield (
-            f"{_list(instance, jobs)} must all run {wording.period(instance, slot, slot + 1)}, and "
+            f"{wording.jobs(instance, jobs.tolist())} must all run "
+            f"{wording.period(instance, slot, slot + 1)}, and "
             f"together draw at least {wording.power(instance, excess[slot])} too much for the cap "
             f"of {wording.power(instance, instance.cap[slot])}"
         )
@@ -180,5 +175,5 @@ def _too_much_energy(instance: Instance) -> Iterator[str]:
         yield (
             f"jobs that need {wording.energy(instance, need[jobs].sum())} of energy must run "
             f"{wording.period(instance, begin, end)}, but the cap lets only "
-            f"{wording.energy(instance, offered)} through: {_list(instance, jobs)}"
+            f"{wording.energy(instance, offered)} through: {wording.jobs(instance, jobs.tolist())}"
         )

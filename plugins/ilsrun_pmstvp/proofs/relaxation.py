@@ -7,11 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
-from ilsrun_pmstvp.model.cost import cost_corners
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import open_places
 from ilsrun_pmstvp.model.prices import Prices
 from ilsrun_pmstvp.model.shapes import shapes_of
+from ilsrun_pmstvp.model.tariff import cost_corners
 
 # Jobs are priced so many starts at a time, which the processor's cache holds.
 BLOCK_STARTS = 60_000

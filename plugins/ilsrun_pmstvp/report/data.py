@@ -7,11 +7,11 @@ import numpy as np
 
 from ilsrun import Result
 from ilsrun.kit import printable
-from ilsrun_pmstvp.formats.json_instance import periods_of
+from ilsrun_pmstvp.formats.json_writer import periods_of
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import Floats
-from ilsrun_pmstvp.model.cost import load_of
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.load import load_of
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.validation import violations_of
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ilsrun import Run
 from ilsrun_pmstvp.model.arrays import Floats
-from ilsrun_pmstvp.model.cost import cells_of, load_of_cells
+from ilsrun_pmstvp.model.load import cells_of, load_of_cells
 from ilsrun_pmstvp.model.schedule import Schedule
 
 

@@ -33,7 +33,7 @@ def command(
 ) -> None:
     """Make scheduling instances by the paper's recipe."""
     from ilsrun.kit import print_line
-    from ilsrun_pmstvp.formats.json_instance import write_instance
+    from ilsrun_pmstvp.formats.json_writer import write_instance
     from ilsrun_pmstvp.studies.generator import Recipe, generate_pair, paper_recipes
 
     if not whole_set:

@@ -8,8 +8,9 @@ import attrs
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun_pmstvp.model.cost import cost_of, load_of
+from ilsrun_pmstvp.model.cost import cost_of
 from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+from ilsrun_pmstvp.model.load import load_of
 from ilsrun_pmstvp.model.places import job_profiles
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.validation import violations_of

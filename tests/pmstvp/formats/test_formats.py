@@ -7,7 +7,8 @@ import ilsrun
 from ilsrun import InputError
 from ilsrun.support.fingerprint import fingerprint
 from ilsrun_pmstvp import sample_instances, write_instance
-from ilsrun_pmstvp.formats.json_instance import instance_from_data, instance_to_data
+from ilsrun_pmstvp.formats.json_instance import instance_from_data
+from ilsrun_pmstvp.formats.json_writer import instance_to_data
 from tests.paths import ROOT
 from tests.pmstvp import small
 
@@ -88,7 +89,7 @@ def test_json_holds_names_and_the_calendar(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "upgrade ilsrun"),
+        ({"version": 3}, "upgrade ilsrun"),
         ({"solr": 1}, "did you mean 'solar'"),
         ({"jobs": [{"consumption": [1], "machines": [7]}]}, r"jobs\[0\].machines: there is no"),
         ({"jobs": [{"consumption": [[1]]}]}, "needs profile number 1"),

@@ -10,7 +10,7 @@ from ilsrun_pmstvp import Schedule, sample_instances
 from ilsrun_pmstvp.milp.claims import improvement_cutoff
 from ilsrun_pmstvp.milp.formulations import FORMULATIONS, estimate_entries
 from ilsrun_pmstvp.milp.task import Task
-from ilsrun_pmstvp.model.cost import load_of
+from ilsrun_pmstvp.model.load import load_of
 from tests.paths import published_file
 from tests.pmstvp import small
 from tests.pmstvp.claims import differential

@@ -9,7 +9,8 @@ from ilsrun import InputError
 from ilsrun_pmstvp import Instance, Schedule, sample_instances
 from ilsrun_pmstvp.model.baseline import earliest_schedule
 from ilsrun_pmstvp.model.cost_step import round_bound
-from ilsrun_pmstvp.model.validation import salvage, validate, violations_of
+from ilsrun_pmstvp.model.salvage import salvage
+from ilsrun_pmstvp.model.validation import validate, violations_of
 from tests.pmstvp import small
 
 
@@ -112,7 +113,7 @@ def test_an_instance_pickles_and_stays_read_only():
         ({"buy": [1, math.nan]}, r"buy\[1\]: expected a number"),
         ({"solar": [1, math.inf]}, r"solar\[1\]"),
         ({"consumption": [[1, -1]]}, r"consumption\[0\]\[1\]"),
-        ({"consumption": [[[1, 1], [1]]]}, "differ in length"),
+        ({"consumption": [[[1, 1]]]}, "1 profiles for 2 machines"),
         ({"consumption": [[]]}, "at least one slot"),
         ({"consumption": [["1"]]}, "only numbers"),
         ({"sell": [1, 2, 3]}, "expected 2 numbers, got 3"),

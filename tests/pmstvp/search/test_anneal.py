@@ -7,7 +7,8 @@ from hypothesis import assume, given, settings
 import ilsrun
 from ilsrun_pmstvp import Instance, Schedule, kernels, sample_instances
 from ilsrun_pmstvp.kernels.anneal.floor import COST, SLOTS_OVER
-from ilsrun_pmstvp.model.cost import cost_of, load_of
+from ilsrun_pmstvp.model.cost import cost_of
+from ilsrun_pmstvp.model.load import load_of
 from ilsrun_pmstvp.model.validation import violations_of
 from ilsrun_pmstvp.search.walker import Walker
 from ilsrun_pmstvp.studies.generator import Recipe, generate_pair

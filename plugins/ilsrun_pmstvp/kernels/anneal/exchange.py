@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ilsrun_pmstvp.kernels.anneal.chance import below
 from ilsrun_pmstvp.kernels.anneal.floor import MOST_PARTNERS, Floor, Meter
 from ilsrun_pmstvp.kernels.anneal.pricing import (
     Move,
@@ -19,6 +18,7 @@ from ilsrun_pmstvp.kernels.anneal.pricing import (
     row_index,
 )
 from ilsrun_pmstvp.kernels.anneal.shifts import cut_after, cut_before
+from ilsrun_pmstvp.kernels.chance import below
 from ilsrun_pmstvp.kernels.jit import inner
 from ilsrun_pmstvp.kernels.lanes import WIDTH, load, splat, total, within
 from ilsrun_pmstvp.kernels.state import Shop

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsrun_pmstvp.kernels.anneal import exchange, shifts
-from ilsrun_pmstvp.kernels.anneal.chance import below, random_bits, unit_interval
 from ilsrun_pmstvp.kernels.anneal.commit import commit, keep_if_best, read_meter, stamp
 from ilsrun_pmstvp.kernels.anneal.floor import COST, LEAST_EXCESS, Floor, Meter, Record, lay_out
 from ilsrun_pmstvp.kernels.anneal.pricing import Move, no_region, price
+from ilsrun_pmstvp.kernels.chance import below, random_bits, unit_interval
 from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
 from ilsrun_pmstvp.kernels.state import DOWN, IDLE, Shop, shop_of
 from ilsrun_pmstvp.model.instance import Instance

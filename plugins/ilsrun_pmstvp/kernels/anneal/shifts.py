@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ilsrun_pmstvp.kernels.anneal.chance import below
 from ilsrun_pmstvp.kernels.anneal.floor import Floor
 from ilsrun_pmstvp.kernels.anneal.pricing import Move, Piece, Region, no_region
+from ilsrun_pmstvp.kernels.chance import below
 from ilsrun_pmstvp.kernels.jit import inner
 from ilsrun_pmstvp.kernels.state import IDLE, Shop
 

@@ -1,0 +1,98 @@
+"""Writing an instance as JSON, in the oldest version of the format that holds it."""
+
+import json
+import math
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ilsrun.kit import write_atomically
+from ilsrun_pmstvp.formats.json_instance import FORMAT, VERSION
+from ilsrun_pmstvp.model.arrays import Flags, Floats
+from ilsrun_pmstvp.model.instance import Instance
+
+_A_LINE_EACH = ("machines", "jobs", "changeovers", "resources")
+
+
+def periods_of(flags: Flags) -> list[list[int]]:
+    """[begin, end] of each stretch of true values; the end is not included."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+
+
+def _series(values: Floats) -> Any:
+    numbers = [None if math.isinf(value) else value for value in values.tolist()]
+    return numbers[0] if len(set(numbers)) == 1 else numbers
+
+
+def instance_to_data(instance: Instance) -> dict[str, Any]:
+    is_plain = instance.terms is None and instance.class_lengths is None
+    data: dict[str, Any] = {"format": FORMAT, "version": 1 if is_plain else VERSION}
+    if calendar := instance.calendar:
+        data["calendar"] = attrs.asdict(calendar) | {"start": calendar.time_of(0).isoformat()}
+    data["buy"] = instance.buy.tolist()
+    for key in ("sell", "solar", "base_load", "cap"):
+        data[key] = _series(getattr(instance, key))
+    data["machines"] = [_machine_data(instance, machine) for machine in range(instance.n_machines)]
+    data["jobs"] = [_job_data(instance, job) for job in range(instance.n_jobs)]
+    if terms := instance.terms:
+        shop = {
+            "changeovers": [entry.to_data() for entry in terms.changeovers],
+            "resources": _given(terms.resources),
+            "makespan_cost": terms.makespan_cost,
+        }
+        data |= {key: value for key, value in shop.items() if value}
+    return data
+
+
+def _given(value: Any) -> Any:
+    """Records as tables of what differs from the defaults."""
+    if isinstance(value, tuple):
+        return [_given(item) for item in value]
+    if not attrs.has(type(value)):
+        return value
+    pairs = ((field, getattr(value, field.name)) for field in attrs.fields(type(value)))
+    return {field.name: _given(item) for field, item in pairs if item != field.default}
+
+
+def _machine_data(instance: Instance, machine: int) -> dict[str, Any]:
+    data: dict[str, Any] = (
+        {"name": instance.machine_name(machine)} if instance.machine_names else {}
+    )
+    data["kind"] = int(instance.machine_class[machine])
+    if down := periods_of(instance.down[data["kind"]]):
+        data["down"] = down
+    return data | _given(instance.terms.machines[machine]) if instance.terms else data
+
+
+def _job_data(instance: Instance, job: int) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": instance.job_name(job)} if instance.job_names else {}
+    if instance.release[job]:
+        data["release"] = int(instance.release[job])
+    if instance.terms:
+        data |= _given(instance.terms.jobs[job])
+    if instance.due[job] < instance.n_slots:
+        data["deadline" if "late_cost" in data else "due"] = int(instance.due[job])
+    if not instance.allowed[job].all():
+        data["machines"] = np.flatnonzero(instance.allowed[job, instance.machine_class]).tolist()
+    draw = instance.profiles[:, instance.offsets[job] : instance.offsets[job + 1]].tolist()
+    draw = [row[:length] for row, length in zip(draw, instance.lengths[job], strict=True)]
+    if instance.rules and instance.allowed[job].any():
+        draw = [row if may else None for row, may in zip(draw, instance.allowed[job], strict=True)]
+    given = [row for row in draw if row]
+    data["consumption"] = given[0] if all(row == given[0] for row in given) else draw
+    return data
+
+
+def write_instance(instance: Instance, file: str | PathLike[str]) -> None:
+    """Write an instance as JSON, with a line for each series, machine and job."""
+
+    def layout(key: str, value: Any) -> str:
+        if key not in _A_LINE_EACH:
+            return json.dumps(value)
+        return "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n ]"
+
+    lines = [f' "{key}": {layout(key, value)}' for key, value in instance_to_data(instance).items()]
+    write_atomically(Path(file), "{\n" + ",\n".join(lines) + "\n}\n")

@@ -1,0 +1,66 @@
+"""Users' profiles, checked and laid end to end."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ilsrun import InputError
+from ilsrun_pmstvp.model.arrays import Floats, Ints, as_numbers, check_size
+
+# One profile, or one for each machine, where None forbids the machine.
+Consumption: TypeAlias = ArrayLike | Sequence[ArrayLike | None]
+
+
+def is_by_machine(values: Any) -> bool:
+    if isinstance(values, np.ndarray):
+        return values.ndim > 1
+    nested = {list, tuple, np.ndarray, type(None)}
+    return isinstance(values, list | tuple) and not nested.isdisjoint(map(type, values))
+
+
+def as_profile(values: Any, place: str) -> Floats:
+    profile = as_numbers(values, place)
+    if profile.ndim != 1 or not profile.size:
+        raise InputError("expected a profile of at least one slot", place=place)
+    return profile
+
+
+def lay_out(consumption: Sequence[Consumption], machines: int) -> tuple[Floats, Ints]:
+    """The draws [machine, step], padded with zeros; and the lengths [job, machine], or 0."""
+    lengths = np.empty((len(consumption), machines), np.int64)
+    draws = []
+    for job, values in enumerate(consumption):
+        draw, lengths[job] = _job_draw(values, machines, f"consumption[{job}]")
+        draws.append(draw)
+    edges = np.cumsum([0, *(draw.shape[-1] for draw in draws)]).tolist()
+    check_size(machines=machines, steps=edges[-1])
+    if all(draw.ndim == 1 for draw in draws):
+        return np.tile(np.concatenate(draws), (machines, 1)), lengths
+    table = np.empty((machines, edges[-1]))
+    for draw, begin, end in zip(draws, edges, edges[1:], strict=False):
+        table[:, begin:end] = draw
+    return table, lengths
+
+
+def _job_draw(values: Any, machines: int, place: str) -> tuple[Floats, ArrayLike]:
+    if not is_by_machine(values):
+        profile = as_profile(values, place)
+        return profile, len(profile)
+    if len(values) != machines:
+        raise InputError(f"{len(values)} profiles for {machines} machines", place=place)
+    if isinstance(values, np.ndarray) and values.ndim == 2 and values.size:
+        return as_numbers(values, place), values.shape[1]
+    profiles = [
+        np.empty(0) if each is None else as_profile(each, f"{place}[{machine}]")
+        for machine, each in enumerate(values)
+    ]
+    lengths = [len(profile) for profile in profiles]
+    if not any(lengths):
+        raise InputError("every machine is forbidden; give at least one profile", place=place)
+    check_size(machines=machines, steps=max(lengths))
+    draw = np.zeros((machines, max(lengths)))
+    for row, profile in zip(draw, profiles, strict=True):
+        row[: len(profile)] = profile
+    return draw, lengths

@@ -1,0 +1,123 @@
+"""When a schedule's jobs work and its machines are on, and what all that draws."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints, spans
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.shop.switch_plan import cheapest_periods
+from ilsrun_pmstvp.model.shop.switching import Periods, Switching
+from ilsrun_pmstvp.model.tariff import added_costs
+from ilsrun_pmstvp.model.timeline import Cells, Timeline
+
+MOST_PASSES = 3
+
+
+class Loads(NamedTuple):
+    """By slot, without the base load. `idling` includes warm-ups and cool-downs."""
+
+    jobs: Floats
+    changeovers: Floats
+    idling: Floats
+    # The periods that count: the schedule's, or good ones if it names none.
+    on: Periods = ()
+
+    @property
+    def total(self) -> Floats:
+        return self.jobs + self.changeovers + self.idling
+
+
+def timeline_of(instance: Instance, schedule: Schedule) -> Timeline:
+    placed = (schedule.machine >= 0) & (schedule.machine < instance.n_machines)
+    machines = np.where(placed, schedule.machine, 0)
+    classes = instance.machine_class[machines]
+    lengths = instance.lengths[np.arange(instance.n_jobs), classes]
+    job, step = spans(np.zeros_like(lengths), lengths * placed)
+    machine, slot, end = machines[job], schedule.start[job] + step, schedule.start + lengths
+    if pauses := instance.shop.pauses:
+        pausing = pauses.of_job[job] & (schedule.start[job] >= 0) & (slot - step < instance.n_slots)
+        for host in np.flatnonzero(pauses.on_machine).tolist():
+            here = np.flatnonzero(pausing & (machine == host))
+            slot[here] = pauses.working_slots(host, schedule.start[job[here]], step[here])
+        end[placed] = slot[np.cumsum(lengths[placed]) - 1] + 1
+    real = (slot >= 0) & (slot < instance.n_slots)
+    if not real.all():
+        job, step, machine, slot = job[real], step[real], machine[real], slot[real]
+    draw = instance.profiles[classes[job], instance.offsets[job] + step]
+    cells = Cells(job, machine, slot, draw, step)
+    return Timeline(placed, machines, schedule.start, end, lengths, cells)
+
+
+def cells_of(instance: Instance, schedule: Schedule) -> Cells:
+    return timeline_of(instance, schedule).cells
+
+
+def load_of_cells(instance: Instance, cells: Cells) -> Floats:
+    return np.bincount(cells.slot, cells.draw, instance.n_slots).astype(np.float64)
+
+
+def changeover_cells(instance: Instance, timeline: Timeline) -> Cells:
+    """Like the jobs' cells, for the changeover before each."""
+    if instance.shop.changeovers is None:
+        none: Ints = np.empty(0, np.int64)
+        return Cells(none, none, none, np.empty(0), none)
+    setups = instance.shop.changeovers.setups(timeline)
+    limits = (
+        np.clip(each, 0, instance.n_slots) for each in (setups.begin, timeline.start[setups.job])
+    )
+    index, slot = spans(*limits)
+    job = setups.job[index]
+    return Cells(job, timeline.machine[job], slot, setups.draw[index], slot - setups.begin[index])
+
+
+def loads_of(instance: Instance, timeline: Timeline, on: Periods | None) -> Loads:
+    setups, shop = changeover_cells(instance, timeline), instance.shop
+    loads = Loads(
+        load_of_cells(instance, timeline.cells),
+        load_of_cells(instance, setups),
+        np.zeros(instance.n_slots),
+    )
+    if not (shop.idling or shop.switching):
+        return loads
+    is_busy = np.zeros((instance.n_machines, instance.n_slots), dtype=bool)
+    for cells in (timeline.cells, setups):
+        is_busy[cells.machine, cells.slot] = True
+    idle = shop.idling.draw if shop.idling else np.zeros(instance.n_machines)
+    if shop.switching is None:
+        return loads._replace(idling=idle @ ~(instance.down[instance.machine_class] | is_busy))
+    if on is None:
+        on = _good_periods(instance, shop.switching, idle, is_busy, loads.total)
+    is_on, ramping = shop.switching.states(on)
+    return loads._replace(idling=idle @ (is_on & ~is_busy) + ramping, on=on)
+
+
+def load_of(instance: Instance, schedule: Schedule) -> Floats:
+    """What the jobs and machines take in each slot, without the base load."""
+    return loads_of(instance, timeline_of(instance, schedule), schedule.on).total
+
+
+def _good_periods(
+    instance: Instance, switching: Switching, idle: Floats, is_busy: Flags, working: Floats
+) -> Periods:
+    """The cheapest for each machine in turn, given the others', until none changes."""
+    own = {machine: np.zeros(instance.n_slots) for machine in switching.ramps}
+    load = working + idle @ (switching.states(())[0] & ~is_busy)
+    periods: dict[int, list[list[int]]] = {}
+    for _ in range(1 if len(own) == 1 else MOST_PASSES):
+        before = dict(periods)
+        for machine, ramps in switching.ramps.items():
+            load = load - own[machine]
+            added = partial(added_costs, instance, load)
+            found = cheapest_periods(
+                ramps, idle[machine], is_busy[machine], switching.down[machine], added
+            )
+            periods[machine] = [[machine, *period] for period in found]
+            is_on, ramping = switching.states(periods[machine])
+            own[machine] = idle[machine] * (is_on[machine] & ~is_busy[machine]) + ramping
+            load = load + own[machine]
+        if periods == before:
+            break
+    return [period for each in periods.values() for period in each]
