@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 
 import ilsrun
-from ilsrun.experiments.plan import PlannedInstance, PlannedRun
+from ilsrun.experiments.instances import PlannedInstance
+from ilsrun.experiments.plan import PlannedRun
 from ilsrun.experiments.store import Outcome, Store
 from ilsrun_pmstvp import write_instance
 from ilsrun_pmstvp.studies.generator import Recipe, generate_pair

@@ -37,6 +37,20 @@ PluginFiles = Annotated[
 SolutionFile = Annotated[
     Path, typer.Option("--solution", metavar="SCHEDULE", help="The file that holds the solution.")
 ]
+PlanPath = Annotated[Path, typer.Argument(metavar="PLAN.toml", help="What to run.")]
+ExperimentFolder = Annotated[
+    Path, typer.Option("--output", metavar="DIR", help="The experiment's folder.")
+]
+Processes = Annotated[
+    int | None,
+    typer.Option(
+        "--processes", metavar="N", min=1, help="Runs at a time. Default and most: the cores."
+    ),
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+]
+RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Do the failed runs again too.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

@@ -16,11 +16,10 @@ LOG_EVERY_SECONDS = 1.0
 
 
 def _describe(run: Run) -> str:
-    best = run.best_cost if math.isfinite(run.best_cost) else None
-    bound = run.bound if math.isfinite(run.bound) else None
+    best, bound = run.best_objective, run.objective_bound
     return (
         f"{run.elapsed:6.1f} s  best {format_cost(best)}  bound {format_cost(bound)}  "
-        f"gap {format_gap(relative_gap(best, bound))}"
+        f"gap {format_gap(relative_gap(best, bound, run.maximise))}"
     )
 
 

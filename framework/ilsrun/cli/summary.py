@@ -34,14 +34,21 @@ def print_details(result: Result, facts: Mapping[str, str]) -> None:
         print_facts(facts)
     print_line()
     print_table(
-        ["part", "role", "calls", "improvements", "cost gained", "time"],
+        [
+            "part",
+            "role",
+            "calls",
+            "improvements",
+            "objective gained" if result.maximise else "cost gained",
+            "time",
+        ],
         [
             [
                 part.name,
                 part.role,
                 str(part.calls),
-                str(part.improvements),
-                "-" if part.role in ("bound", "constructor") else format_cost(part.gain),
+                "-" if part.role == "problem" else str(part.improvements),
+                "-" if part.role in ("bound", "constructor", "problem") else format_cost(part.gain),
                 f"{part.seconds:.2f} s",
             ]
             for part in result.parts

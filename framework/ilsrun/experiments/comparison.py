@@ -8,17 +8,21 @@ from typing import Any
 import attrs
 
 from ilsrun.errors import InputError, unknown_name
-from ilsrun.experiments.measures import TIE, Experiment, Measured
-from ilsrun.experiments.statistics import LEVEL, duel, holm
+from ilsrun.experiments.measures import TIE, Experiment, Measured, relative_change
+from ilsrun.experiments.statistics import FEWEST_INSTANCES, LEVEL, duel, holm
 
 Row = dict[str, Any]
 
 
 @attrs.frozen
 class Comparison:
-    """Plain rows. Gaps, changes, differences and shares are fractions."""
+    """Plain rows. Gaps, changes, differences and shares are fractions.
+
+    A change is one of the objective. A gap or a difference is better the lower it is.
+    """
 
     baseline: str
+    maximise: bool
     overall: list[Row]
     groups: list[Row]
     tests: list[Row]
@@ -43,6 +47,7 @@ def compare(experiment: Experiment, baseline: str | None, group_by: Sequence[str
     columns = _Columns(experiment, baseline)
     return Comparison(
         baseline=baseline,
+        maximise=experiment.maximise,
         overall=[columns.row(config, experiment.instances) for config in configs],
         groups=[
             {"group": label} | columns.row(config, members)
@@ -74,17 +79,19 @@ def _mean(values: Iterable[float]) -> float | None:
     return fmean(listed) if listed else None
 
 
-def _change(cost: float, other: float) -> float:
-    """Relative to `other`, as the paper has it."""
-    return (cost - other) / (abs(other) or abs(cost) or 1.0)
-
-
 def _changes(
     costs: Mapping[str, float], others: Mapping[str, float], names: Iterable[str]
 ) -> list[float]:
     return [
-        _change(costs[name], others[name]) for name in names if name in costs and name in others
+        relative_change(costs[name], others[name])
+        for name in names
+        if name in costs and name in others
     ]
+
+
+def _mean_change(changes: Iterable[float], experiment: Experiment) -> float | None:
+    """Of the objective, given those of the cost. Adding zero turns -0 into 0."""
+    return _mean(experiment.sign * change + 0.0 for change in changes)
 
 
 class _Columns:
@@ -99,8 +106,8 @@ class _Columns:
         bound = self._experiment.best_bound.get(run.instance)
         return (
             None
-            if bound is None or run.objective is None
-            else max(0.0, _change(run.objective, bound))
+            if bound is None or run.cost is None
+            else max(0.0, relative_change(run.cost, bound))
         )
 
     def row(self, config: str, instances: Iterable[str]) -> Row:
@@ -111,14 +118,16 @@ class _Columns:
         return {
             "config": config,
             "runs": len(runs),
-            "feasible": sum(run.objective is not None for run in runs),
+            "feasible": sum(run.cost is not None for run in runs),
             "optimal": sum(gap < TIE for gap in gaps),
             "proved": sum(run.status in ("optimal", "infeasible") for run in runs),
             "no_solution": sum(run.status in ("unknown", "infeasible") for run in runs),
             "failed": sum(run.status == "failed" for run in runs),
             "gap": _mean(gaps),
             "time_to_best": _mean(run.time_to_best for run in runs if run.time_to_best is not None),
-            "change": _mean(_changes(self._costs[config], self._baseline, instances)),
+            "change": _mean_change(
+                _changes(self._costs[config], self._baseline, instances), self._experiment
+            ),
             "primal_integral": _mean(run.primal_integral for run in runs),
         }
 
@@ -152,7 +161,7 @@ def _against_references(experiment: Experiment) -> list[Row]:
                     "losses": sum(change > TIE for change in changes),
                     "only_ours": len(costs.keys() - known.keys()),
                     "only_theirs": len((known.keys() & tried.keys()) - costs.keys()),
-                    "change": _mean(changes),
+                    "change": _mean_change(changes, experiment),
                 }
             )
     return rows
@@ -194,9 +203,13 @@ def _warnings(experiment: Experiment) -> list[str]:
     warnings = []
     if experiment.missing:
         warnings.append(f"{experiment.missing} planned run(s) are not done yet.")
+    if cut_short := sum(run.was_cut_short for run in experiment.runs):
+        warnings.append(f"The time limit cut {cut_short} run(s) short of their iterations.")
     for config, found in experiment.by_config.items():
         if len({run.versions for runs in found.values() for run in runs if run.versions}) > 1:
             warnings.append(f"The runs of {config} come from different package versions.")
-    if len(experiment.by_config) > 1 and len(experiment.instances) < 6:
-        warnings.append("With fewer than 6 instances, no test can show a difference.")
+    if len(experiment.by_config) > 1 and len(experiment.instances) < FEWEST_INSTANCES:
+        warnings.append(
+            f"With fewer than {FEWEST_INSTANCES} instances, no test can show a difference."
+        )
     return warnings

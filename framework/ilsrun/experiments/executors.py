@@ -1,84 +1,48 @@
-"""Where runs are carried out: in local processes, or on a Dask cluster."""
+"""Carrying out runs in local processes."""
 
 import queue
-from collections.abc import Generator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from itertools import islice
-from typing import Any
+from typing import Protocol
 
-from ilsrun.errors import InputError
 from ilsrun.experiments.store import Outcome
-from ilsrun.experiments.worker import Order, Worker, run_on_this_thread
-from ilsrun.support.lazy import require
+from ilsrun.experiments.worker import Order, Worker
 
-CONNECT_SECONDS = 10
+
+class Executor(Protocol):
+    @property
+    def slots(self) -> int:
+        """How many runs go at a time."""
+
+    def outcomes(self, orders: Sequence[Order]) -> Iterator[tuple[int, Outcome]]:
+        """Each order's index and outcome, as they finish."""
+
+    def close(self) -> None:
+        """End whatever is still running."""
 
 
 class Local:
     def __init__(self, processes: int) -> None:
         self.slots = processes
+        self._workers = [Worker() for _ in range(processes)]
+        self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+        for worker in self._workers:
+            self._idle.put(worker)
+        self._pool = ThreadPoolExecutor(processes)
 
-    def outcomes(self, orders: Sequence[Order]) -> Generator[tuple[int, Outcome], None, None]:
-        """Each order's index and outcome, as they finish."""
-        workers = [Worker() for _ in range(self.slots)]
-        idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-        for worker in workers:
-            idle.put(worker)
+    def outcomes(self, orders: Sequence[Order]) -> Iterator[tuple[int, Outcome]]:
+        pending = {self._pool.submit(self._run, order): index for index, order in enumerate(orders)}
+        for future in as_completed(pending):
+            yield pending.pop(future), future.result()
 
-        def run(order: Order) -> Outcome:
-            worker = idle.get()
-            try:
-                return worker.run(order)
-            finally:
-                idle.put(worker)
-
-        pool = ThreadPoolExecutor(self.slots)
+    def _run(self, order: Order) -> Outcome:
+        worker = self._idle.get()
         try:
-            pending = {pool.submit(run, order): index for index, order in enumerate(orders)}
-            for future in as_completed(pending):
-                yield pending.pop(future), future.result()
+            return worker.run(order)
         finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-            for worker in workers:
-                worker.close()
+            self._idle.put(worker)
 
-
-class Cluster:
-    """Orders and outcomes travel through the scheduler, so no file system need be shared."""
-
-    def __init__(self, address: str) -> None:
-        self._distributed = require("distributed", extra="cluster", purpose="--scheduler")
-        try:
-            self._client = self._distributed.Client(address, timeout=CONNECT_SECONDS)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
-
-    @property
-    def slots(self) -> int:
-        return max(1, sum(self._client.nthreads().values()))
-
-    def outcomes(self, orders: Sequence[Order]) -> Generator[tuple[int, Outcome], None, None]:
-        waiting, indices = enumerate(orders), dict[Any, int]()
-        finished = self._distributed.as_completed()
-
-        def top_up() -> None:
-            # Enough to keep workers busy, even newcomers, without shipping every instance at once.
-            for index, order in islice(waiting, max(0, 2 * self.slots + 16 - len(indices))):
-                future = self._client.submit(run_on_this_thread, order, pure=False)
-                indices[future] = index
-                finished.add(future)
-
-        with self._client:
-            top_up()
-            for future in finished:
-                try:
-                    outcome = future.result()
-                except self._distributed.KilledWorker as error:
-                    outcome = Outcome(error=f"crashed: {error}")
-                except Exception as error:
-                    # This is no fault of the run, so it stays to be done.
-                    raise InputError(
-                        f"the cluster failed ({error!r}); run again to go on"
-                    ) from None
-                yield indices.pop(future), outcome
-                top_up()
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.close()

@@ -21,14 +21,16 @@ MOMENTS = np.geomspace(1e-3, 1, 60)
 
 @attrs.define
 class Measured:
-    """One run. A failed run counts as one that found nothing."""
+    """One run, in costs: lower is better. A failed run counts as one that found nothing."""
 
     instance: str
     config: str
     status: str
-    objective: float | None
+    cost: float | None
     bound: float | None
     time_to_best: float | None
+    seconds: float
+    was_cut_short: bool
     # The seconds and cost of each new best.
     trace: NDArray[np.float64]
     parts: list[dict[str, Any]]
@@ -39,6 +41,11 @@ class Measured:
     curve: NDArray[np.float64] = attrs.Factory(lambda: np.ones(len(MOMENTS)))
 
 
+def relative_change(value: float, other: float) -> float:
+    """Relative to `other`, as the paper has it."""
+    return (value - other) / (abs(other) or abs(value) or 1.0)
+
+
 def primal_gaps(costs: NDArray[np.float64], best: float) -> NDArray[np.float64]:
     """Berthold's primal gap."""
     size = np.maximum(np.abs(costs), abs(best))
@@ -47,42 +54,52 @@ def primal_gaps(costs: NDArray[np.float64], best: float) -> NDArray[np.float64]:
 
 
 class Experiment:
-    """The runs that the folder's latest plan lists."""
+    """The runs that the folder's latest plan lists. Each cost is `sign` times an objective."""
 
     def __init__(self, folder: Path, reference: Path | None = None) -> None:
         store = Store(folder)
         manifest = store.manifest()
-        store.protect(manifest)
         self.instances = manifest.instances
-        self.seconds = max(manifest.configs.values(), default=0.0)
+        self.maximise = manifest.maximise
+        self.sign = -1.0 if self.maximise else 1.0
         self.runs = [
-            _measure(instance, config, outcome, key)
+            _measure(instance, config, outcome, key, self.sign)
             for key, instance, config, _ in manifest.runs
             if (outcome := store.load(key))
         ]
         self.missing = len(manifest.runs) - len(self.runs)
         if not self.runs:
             raise InputError("no run is done yet", folder)
-        self.reference = read_reference(reference, self.instances) if reference else Reference()
+        self.seconds = max(manifest.configs[run.config] or run.seconds for run in self.runs)
+        known = (
+            read_reference(reference, self.instances, self.maximise) if reference else Reference()
+        )
+        self.reference = Reference(
+            self._as_costs(known.bounds),
+            {column: self._as_costs(results) for column, results in known.results.items()},
+        )
         self.by_config: dict[str, dict[str, list[Measured]]] = {
             config: defaultdict(list) for config in manifest.configs
         }
         self.best_bound = dict(self.reference.bounds)
         best_cost: dict[str, float] = defaultdict(lambda: math.inf)
-        for known in self.reference.results.values():
-            for instance, cost in known.items():
+        for costs in self.reference.results.values():
+            for instance, cost in costs.items():
                 best_cost[instance] = min(best_cost[instance], cost)
         for run in self.runs:
             self.by_config[run.config][run.instance].append(run)
-            if run.objective is not None:
-                best_cost[run.instance] = min(best_cost[run.instance], run.objective)
+            if run.cost is not None:
+                best_cost[run.instance] = min(best_cost[run.instance], run.cost)
             if run.bound is not None:
                 self.best_bound[run.instance] = max(
                     self.best_bound.get(run.instance, -math.inf), run.bound
                 )
         for run in self.runs:
-            if run.objective is not None:
+            if run.cost is not None:
                 self._score(run, best_cost[run.instance])
+
+    def _as_costs(self, objectives: dict[str, float]) -> dict[str, float]:
+        return {instance: self.sign * objective for instance, objective in objectives.items()}
 
     def _score(self, run: Measured, best: float) -> None:
         # One horizon for all configurations, so that their integrals can be compared.
@@ -102,7 +119,7 @@ class Experiment:
     def mean_costs(self, config: str) -> dict[str, float]:
         """Each instance's cost, averaged over the seeds that found a solution."""
         costs = {
-            instance: [run.objective for run in runs if run.objective is not None]
+            instance: [run.cost for run in runs if run.cost is not None]
             for instance, runs in self.by_config[config].items()
         }
         return {
@@ -110,9 +127,10 @@ class Experiment:
         }
 
 
-def _measure(instance: str, config: str, outcome: Outcome, key: str) -> Measured:
+def _measure(instance: str, config: str, outcome: Outcome, key: str, sign: float) -> Measured:
     try:
         objective, time_to_best = outcome.figure("objective"), outcome.figure("time_to_best")
+        bound = outcome.figure("bound")
         points = [(point["seconds"], point["objective"]) for point in outcome.figure("trace") or ()]
         points = [point for point in points if point[1] is not None]
         if objective is not None and not (points and points[-1][1] == objective):
@@ -121,10 +139,12 @@ def _measure(instance: str, config: str, outcome: Outcome, key: str) -> Measured
             instance,
             config,
             outcome.status,
-            objective,
-            outcome.figure("bound"),
+            None if objective is None else sign * objective,
+            None if bound is None else sign * bound,
             time_to_best,
-            np.array(points, dtype=np.float64).reshape(-1, 2),
+            float(outcome.figure("seconds") or 0.0),
+            outcome.was_cut_short,
+            np.array(points, dtype=np.float64).reshape(-1, 2) * (1.0, sign),
             outcome.figure("parts") or [],
             str(outcome.figure("versions") or ""),
         )

@@ -89,7 +89,7 @@ def as_page(experiment: Experiment, comparison: Comparison) -> str:
         ),
         "Performance profiles": lines(
             _profiles(experiment),
-            alt.X("x:Q", title="Distance from the best known cost", **gap),
+            alt.X("x:Q", title="Distance from the best known result", **gap),
             alt.Y("y:Q", title="Share of runs within it", axis={"format": "%"}),
         ),
         "Each part's share of time and gain": finish(bars, shares),

@@ -10,6 +10,8 @@ from ilsrun.experiments.measures import TIE
 
 LEVEL = 0.05
 RESAMPLES = 4000
+# With fewer, even winning on every one has a p-value above LEVEL.
+FEWEST_INSTANCES = 6
 
 
 @attrs.frozen

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ from ilsrun.support.text import inert
 FORMAT = "ilsrun-experiment"
 RUN_FORMAT = "ilsrun-run"
 VERSION = 1
+# A manifest that only this version can hold: of a problem that maximises, or with no time limit.
+NEWEST_MANIFEST = 2
 MANIFEST = "experiment.json"
 TABLE = "results.csv"
 FIGURES = ("objective", "bound", "seconds", "time_to_best", "gap", "iterations")
@@ -37,9 +39,10 @@ class Manifest:
     version: int
     instances: dict[str, InstanceEntry]
     # Each configuration's time limit, in the plan's order.
-    configs: dict[str, float]
+    configs: dict[str, float | None]
     # The key, instance, configuration and seed of each run.
     runs: tuple[tuple[str, str, str, int], ...]
+    maximise: bool = False
 
 
 @attrs.frozen
@@ -48,64 +51,81 @@ class Outcome:
 
     result: dict[str, Any] | None = None
     error: str | None = None
+    # The digests of what the run took from the folders of --plugin files; None if not known.
+    neighbours: dict[str, str] | None = None
 
     @property
     def status(self) -> str:
         return "failed" if self.error or not self.result else str(self.result["status"])
+
+    @property
+    def was_cut_short(self) -> bool:
+        """Whether the clock ended a run that had a number of iterations to do."""
+        stop = (self.figure("config") or {}).get("stop", {})
+        return self.figure("stopped_by") == "time limit" and stop.get("iterations") is not None
 
     def figure(self, name: str) -> Any:
         """A failed run has no figures, whatever it had found by then."""
         return self.result.get(name) if self.result and not self.error else None
 
 
-def _own_text(path: Path) -> str:
+def read_own_json(path: Path) -> Any:
+    """A file that the command will rewrite, and so must not note as an input."""
     try:
-        return path.read_bytes().decode(json.detect_encoding(path.read_bytes()), "replace")
+        data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})", path) from None
+    return parse_json(data.decode(json.detect_encoding(data), "replace"))
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, maximise: bool = False) -> None:
         self.folder = folder
+        self._maximise = maximise
         self._rows: dict[str, list[Any]] = {}
 
-    def begin(self, runs: Sequence[PlannedRun]) -> None:
-        """Make these the folder's runs. Those of earlier plans stay on disk, unlisted."""
+    def check_folder(self) -> None:
+        """Refuse a folder whose files are not ours to replace."""
         if (self.folder / MANIFEST).exists():
             self.manifest()
         elif (self.folder / TABLE).exists():
             raise InputError(
                 f"holds a {TABLE} that is not an experiment's; choose another folder", self.folder
             )
+
+    def begin(self, runs: Sequence[PlannedRun]) -> None:
+        """Make these the folder's runs. Those of earlier plans stay on disk, unlisted."""
         try:
             (self.folder / "runs").mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot be made a folder ({error.strerror})", self.folder) from None
         check_writable(self.folder / TABLE)
         check_writable(self.folder / MANIFEST)
+        limits = {run.config_name: run.config.stop.seconds for run in runs}
         manifest = Manifest(
             FORMAT,
-            VERSION,
+            NEWEST_MANIFEST if self._maximise or None in limits.values() else VERSION,
             {
                 run.instance.name: InstanceEntry(run.instance.source, run.instance.features)
                 for run in runs
             },
-            {run.config_name: run.seconds for run in runs},
+            limits,
             tuple((run.key, run.instance.name, run.config_name, run.seed) for run in runs),
+            self._maximise,
         )
-        write_atomically(self.folder / MANIFEST, json.dumps(unstructure(manifest)))
+        # Version 1 has no such key.
+        data = {key: value for key, value in unstructure(manifest).items() if value is not False}
+        write_atomically(self.folder / MANIFEST, json.dumps(data))
 
     def manifest(self) -> Manifest:
         path = self.folder / MANIFEST
         if not path.is_file():
             raise InputError(f"not an experiment's folder: it has no {MANIFEST}", self.folder)
         with located(path):
-            # Not noted as an input, since bench rewrites it.
-            data = parse_json(_own_text(path))
+            data = read_own_json(path)
             if not isinstance(data, dict) or data.get("format") != FORMAT:
                 raise InputError(f'expected an object with "format": "{FORMAT}"')
-            check_version(data.get("version"), VERSION)
+            check_version(data.get("version"), NEWEST_MANIFEST)
             manifest = structure(data, Manifest)
             for key, instance, config, _ in manifest.runs:
                 if not (
@@ -114,9 +134,9 @@ class Store:
                     raise InputError(f"the run {key!r} does not fit the rest", place="runs")
             return manifest
 
-    def protect(self, manifest: Manifest) -> None:
+    def protect(self) -> None:
         """Make the folder's files inputs, which the command must not write over."""
-        runs = (self._path(key) for key, *_ in manifest.runs)
+        runs = self.folder.glob("runs/*.json")
         for path in (self.folder / MANIFEST, self.folder / TABLE, *runs):
             note_input(path)
 
@@ -127,6 +147,7 @@ class Store:
         record = {"format": RUN_FORMAT, "version": VERSION}
         record |= {"instance": run.instance.name, "config": run.config_name, "seed": run.seed}
         record |= {"error": outcome.error, "result": outcome.result}
+        record |= {"neighbours": outcome.neighbours}
         write_atomically(self._path(run.key), json.dumps(record, separators=(",", ":")))
         self._rows.pop(run.key, None)
 
@@ -140,20 +161,40 @@ class Store:
             return None
         with located(self._path(key)):
             check_version(record.get("version"), VERSION)
-        return Outcome(record.get("result"), record.get("error"))
+        result, neighbours = record.get("result"), record.get("neighbours")
+        if not (isinstance(result, dict | None) and isinstance(neighbours, dict | None)):
+            return None
+        return Outcome(result, record.get("error"), neighbours)
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """Those of all runs on disk, of whichever plan."""
+        return filter(None, (self.load(path.stem) for path in self.folder.glob("runs/*.json")))
+
+    def set_aside(self, key: str) -> None:
+        """Keep a run that is out of date under a name that no plan asks for."""
+        path = self._path(key)
+        try:
+            path.replace(path.with_suffix(f".{path.stat().st_mtime_ns}.old"))
+        except OSError as error:
+            raise InputError(f"cannot be renamed ({error.strerror})", path) from None
 
     def write_table(self, runs: Sequence[PlannedRun]) -> None:
         """Rewrite results.csv with a row for each run that is done."""
         text = io.StringIO()
         table = csv.writer(text)
-        table.writerow(
-            ["instance", "config", "seed", "status", *FIGURES, "error", "file", "version"]
-        )
+        names = ["instance", "config", "seed"]
+        table.writerow([*names, "status", *FIGURES, "error", "file", "version", "stopped_by"])
         for run in runs:
             if run.key not in self._rows and (outcome := self.load(run.key)):
-                figures = map(outcome.figure, FIGURES)
-                self._rows[run.key] = [outcome.status, *figures, inert(outcome.error or "")]
+                self._rows[run.key] = [
+                    outcome.status,
+                    *map(outcome.figure, FIGURES),
+                    inert(outcome.error or ""),
+                    f"runs/{run.key}.json",
+                    VERSION,
+                    outcome.figure("stopped_by"),
+                ]
             if run.key in self._rows:
-                names = [inert(run.instance.name), inert(run.config_name), run.seed]
-                table.writerow([*names, *self._rows[run.key], f"runs/{run.key}.json", VERSION])
+                row = [inert(run.instance.name), inert(run.config_name), run.seed]
+                table.writerow(row + self._rows[run.key])
         write_atomically(self.folder / TABLE, text.getvalue().encode(errors="replace"))

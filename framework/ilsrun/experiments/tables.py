@@ -44,7 +44,6 @@ _TESTS: list[Column] = [
 ]
 _REFERENCES: list[Column] = [
     *_counts("config", "reference", "wins", "ties", "losses", "only_ours", "only_theirs"),
-    ("change", "cost change", _SIGNED),
 ]
 
 
@@ -56,12 +55,14 @@ def _table(title: str, note: str, columns: Sequence[Column], rows: list[Row], la
 
 
 def tables_of(comparison: Comparison) -> list[Table]:
+    side, figure = ("below", "objective") if comparison.maximise else ("above", "cost")
+    sense = ", where higher is better" if comparison.maximise else ""
     tables = [
         _table(
             "Results",
-            f"Gap: above the best known bound; optimal: at it. Vs baseline: change in cost from "
-            f"{comparison.baseline}. These are means over runs with a solution. Integral: the mean "
-            "primal gap over time, 100% while there is no solution.",
+            f"Gap: {side} the best known bound; optimal: at it. Vs baseline: change in {figure} "
+            f"from {comparison.baseline}{sense}. These are means over runs with a solution. "
+            "Integral: the mean primal gap over time, 100% while there is no solution.",
             _RESULTS,
             comparison.overall,
             1,
@@ -77,8 +78,9 @@ def tables_of(comparison: Comparison) -> list[Table]:
         ),
         _table(
             "Against the references",
-            "Instances by mean cost. Only ours, only theirs: the other side has no solution.",
-            _REFERENCES,
+            f"Instances by mean {figure}{sense}. Only ours, only theirs: the other side has no "
+            "solution.",
+            [*_REFERENCES, ("change", f"{figure} change", _SIGNED)],
             comparison.references,
             2,
         ),

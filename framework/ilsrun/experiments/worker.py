@@ -1,68 +1,115 @@
 """One run in a process of its own, so that a crash or a hang costs only that run."""
 
+import math
 import pickle
+import queue
 import tempfile
 import threading
-from functools import cache
+import time
+from collections.abc import Callable
 from pathlib import Path
-from time import perf_counter
 from typing import Any, NamedTuple
+
+import attrs
 
 from ilsrun.engine.solver import solve
 from ilsrun.engine.threads import live_workers
 from ilsrun.errors import IlsrunError
+from ilsrun.experiments.plugin_files import PluginFiles, Shipment, is_in_place, unpack
 from ilsrun.experiments.store import Outcome
-from ilsrun.plugins.registry import Registry
+from ilsrun.run import Run
 from ilsrun.support.child import Child, ChildDied, ChildError
 
-# For starting, importing and compiling, none of which is on a run's clock.
-WARM_UP_SECONDS = 300.0
 # How long past its time limit a run may take before it counts as hung.
 OVERDUE_SECONDS = 5.0
-
-# The name and the content of each --plugin file.
-PluginFiles = tuple[tuple[str, bytes], ...]
+# A longer gap between two looks at a run means that the whole machine stood still.
+LONGEST_LOOK_SECONDS = 1.0
+# A machine that shuts down may kill the run's process a moment before ours.
+SHUTDOWN_SECONDS = 2.0
+_KILLED = ("code -9", "code -15")
 
 
 class Order(NamedTuple):
-    """All that a run needs. It names no file, so it can go to another machine."""
+    """All that a run needs. It depends on no file, so it can go to another machine."""
 
     instance: bytes
     config: dict[str, Any]
     seed: int
-    plugins: PluginFiles
+    plugins: Shipment
 
 
-@cache
-def _registry(plugins: PluginFiles) -> tuple[Registry, object]:
-    """The registry, and the folder that must live as long as it does."""
-    if not plugins:
-        return Registry(), None
-    folder = tempfile.TemporaryDirectory()
-    paths = [Path(folder.name, str(index), name) for index, (name, _) in enumerate(plugins)]
-    for path, (_, content) in zip(paths, plugins, strict=True):
-        path.parent.mkdir()
-        path.write_bytes(content)
-    return Registry(paths), folder
+class _ChildSide:
+    """Answers an order with None when its clock is about to start, and None with its outcome."""
+
+    def __init__(self, plugins: list[Path]) -> None:
+        self._plugins = PluginFiles(plugins)
+        self._answers: queue.SimpleQueue[Outcome | BaseException | None] = queue.SimpleQueue()
+        self._go = threading.Semaphore(0)
+
+    def answer(self, order: Order | None) -> Outcome | None:
+        if order:
+            threading.Thread(target=self._work, args=(order,), daemon=True).start()
+        else:
+            self._go.release()
+        if isinstance(answer := self._answers.get(), BaseException):
+            raise answer
+        return answer
+
+    def on_start(self, run: Run) -> None:
+        # The parent must hear of the start first: a part that hangs may hold the GIL.
+        self._answers.put(None)
+        self._go.acquire()
+
+    def _work(self, order: Order) -> None:
+        try:
+            with self._plugins.watching():
+                outcome = self._solve(order)
+            self._answers.put(attrs.evolve(outcome, neighbours=self._plugins.neighbours()))
+        except BaseException as error:
+            self._answers.put(error)
+
+    def _solve(self, order: Order) -> Outcome:
+        try:
+            result = solve(
+                pickle.loads(order.instance),
+                order.config,
+                seed=order.seed,
+                workers=1,
+                observers=[self],
+                plugins=self._plugins.registry,
+            )
+        except IlsrunError as error:
+            partial = getattr(error, "result", None)
+            return Outcome(partial and partial.to_dict(), str(error))
+        for thread in live_workers():
+            thread.join(OVERDUE_SECONDS + 0.1 * result.seconds)
+        if live_workers():
+            return Outcome(error="hung: a part was still at work well after the run had ended")
+        return Outcome(result.to_dict())
 
 
-def carry_out(_: None, request: tuple[Order, bool]) -> Outcome:
-    """Runs in the child. A warm-up does only what comes before the clock starts."""
-    order, warm_up = request
-    registry = _registry(order.plugins)[0]
-    limit = 0.0 if warm_up else None
-    try:
-        instance = pickle.loads(order.instance)
-        result = solve(
-            instance, order.config, seed=order.seed, workers=1, plugins=registry, time_limit=limit
-        )
-    except IlsrunError as error:
-        partial = getattr(error, "result", None)
-        return Outcome(partial and partial.to_dict(), str(error))
-    # A part that never stops keeps us here until the parent gives up.
-    for thread in live_workers():
-        thread.join()
-    return Outcome(result.to_dict())
+_child_side: _ChildSide | None = None
+
+
+def carry_out(plugins: list[Path], order: Order | None) -> Outcome | None:
+    """Runs in the child."""
+    global _child_side
+    _child_side = _child_side or _ChildSide(plugins)
+    return _child_side.answer(order)
+
+
+def _timer(seconds: float) -> Callable[[], bool]:
+    """A function, to be called often, that tells whether the seconds are up."""
+    last_look = time.perf_counter()
+
+    def is_up() -> bool:
+        nonlocal seconds, last_look
+        now = time.perf_counter()
+        seconds -= min(now - last_look, LONGEST_LOOK_SECONDS)
+        last_look = now
+        return seconds < 0
+
+    return is_up
 
 
 class Worker:
@@ -70,45 +117,54 @@ class Worker:
 
     def __init__(self) -> None:
         self._child: Child | None = None
-        self._warm: set[bytes] = set()
+        self._token = ""
+        self._copies: tempfile.TemporaryDirectory[str] | None = None
         self._closed = False
 
     def run(self, order: Order) -> Outcome:
+        outcome = self._attempt(order)
+        if (outcome.error or "").endswith(_KILLED) and not self._closed:
+            # Someone else's doing, unless it happens again.
+            time.sleep(SHUTDOWN_SECONDS)
+            outcome = self._attempt(order)
+        return outcome
+
+    def _attempt(self, order: Order) -> Outcome:
         seconds = order.config["stop"]["seconds"]
-        setting = pickle.dumps((order.config, order.plugins))
+        child = self._process_for(order.plugins)
         try:
-            if setting not in self._warm:
-                self._ask((order, True), WARM_UP_SECONDS)
-                self._warm.add(setting)
-            outcome = self._ask((order, False), 1.1 * seconds + OVERDUE_SECONDS)
+            # Starting, importing and compiling are on no clock.
+            outcome: Outcome | None = child.ask(order, lambda: self._closed)
+            if outcome is None:
+                is_up = _timer(math.inf if seconds is None else 1.1 * seconds + OVERDUE_SECONDS)
+                outcome = child.ask(None, lambda: self._closed or is_up())
         except TimeoutError:
-            outcome = Outcome(error=f"hung: still running well after its {seconds:g} s")
+            outcome = Outcome(error=f"hung: still running well after its {seconds or 0:g} s")
         except (ChildDied, ChildError) as error:
             outcome = Outcome(error=f"crashed: {error}")
         if outcome.error:
             self._discard_process()
         return outcome
 
-    def _ask(self, request: tuple[Order, bool], seconds: float) -> Outcome:
-        child = self._child = self._child or Child(f"{__name__}:carry_out")
-        deadline = perf_counter() + seconds
-        return child.ask(request, lambda: self._closed or perf_counter() > deadline)  # type: ignore[no-any-return]
+    def _process_for(self, plugins: Shipment) -> Child:
+        if plugins.token != self._token:
+            self._discard_process()
+        if (child := self._child) is None:
+            paths = [Path(plugin.path) for plugin in plugins.plugins]
+            if not is_in_place(plugins):
+                self._copies = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+                paths = unpack(plugins, Path(self._copies.name))
+            child = self._child = Child(f"{__name__}:carry_out", paths)
+            self._token = plugins.token
+        return child
 
     def _discard_process(self) -> None:
-        child, self._child, self._warm = self._child, None, set()
+        child, copies, self._child, self._copies = self._child, self._copies, None, None
         if child:
             child.kill()
+        if copies:
+            copies.cleanup()
 
     def close(self) -> None:
         self._closed = True
         self._discard_process()
-
-
-_of_thread = threading.local()
-
-
-def run_on_this_thread(order: Order) -> Outcome:
-    """What a Dask worker calls: each of its threads has a process."""
-    if not hasattr(_of_thread, "worker"):
-        _of_thread.worker = Worker()
-    return _of_thread.worker.run(order)  # type: ignore[no-any-return]

@@ -1,19 +1,22 @@
 import json
 
 import attrs
+import openpyxl
 import pytest
 
 from ilsrun import InputError, Result, load_config
 from ilsrun.experiments import tables
 from ilsrun.experiments.comparison import compare
+from ilsrun.experiments.instances import PlannedInstance
 from ilsrun.experiments.measures import Experiment
-from ilsrun.experiments.plan import PlannedInstance, PlannedRun
+from ilsrun.experiments.plan import PlannedRun
 from ilsrun.experiments.statistics import duel, holm
 from ilsrun.experiments.store import Outcome, Store
 from ilsrun.result import PartStatistics, TracePoint
 from ilsrun_pmstvp import write_instance
 from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
 from tests.browser import needs_browser, opened
+from tests.framework.cli.in_process import command
 from tests.support import cli
 
 HOSTILE = "</script><b>x|_&"
@@ -135,6 +138,31 @@ def test_names_stay_text_in_markdown_and_latex(folder):
     assert json.dumps(attrs.asdict(found), allow_nan=False)
 
 
+def test_a_name_forges_no_line_in_the_terminal(tmp_path):
+    store_runs(tmp_path, {"a\nforged": [[1.0]], "b\nforged": [[2.0]]})
+    printed = command("compare", tmp_path).stdout
+    assert "a\\nforged" in printed
+    assert not [line for line in printed.splitlines() if line.lstrip().startswith("forged")]
+
+
+@pytest.mark.parametrize("source", ["known.csv", "experiment.json", "runs/k0.json"])
+def test_no_output_replaces_what_compare_reads(folder, source):
+    (folder / "known.csv").write_text("instance,theirs\n1,90\n")
+    (folder / "page.md").symlink_to(source)
+    done = command("compare", ".", "--reference", "known.csv", "--output", "page.md", cwd=folder)
+    assert (done.returncode, "also an input" in done.stderr) == (2, True)
+
+
+def test_a_reference_may_be_a_workbook(folder):
+    book = openpyxl.Workbook()
+    for row in (["Instance", "Theirs", "Lower bound"], [1, 90.125, 88], ["case_2", None, 99]):
+        book.active.append(row)
+    book.save(folder / "known.xlsx")
+    reference = Experiment(folder, folder / "known.xlsx").reference
+    assert reference.results == {"theirs": {"case_1": 90.125}}
+    assert reference.bounds == {"case_1": 88, "case_2": 99}
+
+
 @needs_browser
 def test_the_page_draws_its_three_charts_offline(folder):
     assert cli("compare", folder, "--output", folder / "page.html").returncode == 0
@@ -146,6 +174,6 @@ def test_the_page_draws_its_three_charts_offline(folder):
 
 def test_a_folder_from_a_later_release_is_refused(folder):
     path = folder / "experiment.json"
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"version": 2}))
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"version": 3}))
     with pytest.raises(InputError, match="upgrade ilsrun"):
         Experiment(folder)

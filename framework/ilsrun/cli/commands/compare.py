@@ -40,12 +40,14 @@ def command(
     from ilsrun.experiments.comparison import compare
     from ilsrun.experiments.measures import Experiment
     from ilsrun.experiments.page import as_page
+    from ilsrun.experiments.store import Store
     from ilsrun.files.writing import check_distinct, check_writable, write_atomically
 
     for path in output or ():
         if path.suffix.lower() not in SUFFIXES:
             raise InputError(f"the extension must be one of {', '.join(SUFFIXES)}", path)
     experiment = Experiment(folder, reference)
+    Store(folder).protect()
     check_distinct({f"--output {path}": path for path in output or ()})
     for path in output or ():
         check_writable(path)

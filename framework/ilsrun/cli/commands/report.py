@@ -23,13 +23,11 @@ def command(
 
     import attrs
 
-    from ilsrun.files.inputs import noting_opened_files
     from ilsrun.files.writing import check_writable
 
     registry = options.load_plugins(plugin)
-    with noting_opened_files():
-        instance = ilsrun.read(*files, plugins=registry)
-        subject = ilsrun.read_solution(instance, solution, plugins=registry)
+    instance = ilsrun.read(*files, plugins=registry)
+    subject = ilsrun.read_solution(instance, solution, plugins=registry)
     check_writable(output)
     if result := _result_in(solution):
         # The run's bound and trace say nothing of another instance or an edited solution.

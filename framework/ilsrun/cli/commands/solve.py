@@ -54,15 +54,12 @@ def command(
     from ilsrun.cli.autosave import Autosave
     from ilsrun.cli.progress import progress_display
     from ilsrun.cli.summary import print_details, print_headline
-    from ilsrun.files.inputs import noting_opened_files, reading_solution
     from ilsrun.files.writing import check_distinct, check_writable
 
     registry = options.load_plugins(plugin)
     overrides = options.parse_settings(settings)
-    with noting_opened_files():
-        instance = ilsrun.read(*files, plugins=registry)
-        with reading_solution():
-            start = ilsrun.read_solution(instance, initial, plugins=registry) if initial else None
+    instance = ilsrun.read(*files, plugins=registry)
+    start = ilsrun.read_solution(instance, initial, plugins=registry) if initial else None
     if freeze_before is not None:
         if start is None:
             raise ilsrun.InputError("this needs --initial", place="--freeze-before")

@@ -1,0 +1,69 @@
+"""Finding, among a folder's runs, the one that a planned run would repeat."""
+
+import json
+from collections import defaultdict
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import attrs
+
+from ilsrun.config import Config, load_config
+from ilsrun.errors import IlsrunError
+from ilsrun.experiments.plan import Plan, PlannedRun
+from ilsrun.experiments.store import Outcome, Store
+
+
+class EarlierRuns:
+    def __init__(self, plan: Plan, store: Store) -> None:
+        self._plan = plan
+        self._store = store
+        self._neighbours = plan.plugins.neighbours()
+
+    def find(self, run: PlannedRun) -> tuple[PlannedRun, Outcome] | None:
+        """The run under the key by which it is stored, and its outcome."""
+        if (outcome := self._store.load(run.key)) is None:
+            if (found := self._under_another_key(run)) is None:
+                return None
+            run, outcome = found
+        if outcome.neighbours is None and self._neighbours:
+            # It is not known what this run read. From now on, a change shows.
+            self._store.save(run, attrs.evolve(outcome, neighbours=self._neighbours))
+        if not self._plan.plugins.are_unchanged(outcome.neighbours or {}):
+            self._store.set_aside(run.key)
+            return None
+        return run, outcome
+
+    def _under_another_key(self, run: PlannedRun) -> tuple[PlannedRun, Outcome] | None:
+        """A release that knew fewer settings spelled the same configuration another way."""
+        for table in self._spellings.get(_without_clock(run.config), ()) if self._spellings else ():
+            key = self._plan.key_with(run, table)
+            if (outcome := self._store.load(key)) is None:
+                continue
+            # A time limit that was never reached is as good as none.
+            is_uncut = run.config.stop.seconds is None and not outcome.was_cut_short
+            if is_uncut or table["stop"].get("seconds") == run.config.stop.seconds:
+                return attrs.evolve(run, key=key), outcome
+        return None
+
+    @cached_property
+    def _spellings(self) -> dict[str, list[dict[str, Any]]]:
+        """The stored configurations, by what they come to today."""
+        stored = {
+            json.dumps(outcome.result["config"])
+            for outcome in self._store.outcomes()
+            if outcome.result and "config" in outcome.result
+        }
+        spellings = defaultdict(list)
+        for table in map(json.loads, sorted(stored)):
+            with suppress(IlsrunError):
+                config = load_config(
+                    table, problem=self._plan.problem.name, plugins=self._plan.registry
+                )
+                spellings[_without_clock(config)].append(table)
+        return spellings
+
+
+def _without_clock(config: Config) -> str:
+    table = config.to_dict()
+    return json.dumps(table | {"stop": table["stop"] | {"seconds": None}}, sort_keys=True)

@@ -1,0 +1,91 @@
+"""The instances that a plan names."""
+
+import glob
+import pickle
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ilsrun import api
+from ilsrun.errors import InputError
+from ilsrun.files.schema import plain
+from ilsrun.plugins.entry import Entry
+from ilsrun.plugins.modules import named_by_content
+from ilsrun.plugins.registry import Registry
+from ilsrun.support.fingerprint import fingerprint
+
+
+@attrs.frozen
+class PlannedInstance:
+    name: str
+    # The end of its path, by which a table of references finds it.
+    source: str
+    features: dict[str, float]
+    digest: str
+    pickled: bytes = attrs.field(repr=False)
+
+
+def read_instances(
+    files: Sequence[Path], registry: Registry
+) -> tuple[dict[Path, PlannedInstance], Entry]:
+    """Each file's instance, and the one problem that they are of."""
+    instances, problems = {}, {}
+    for file, name in zip(files, _short_names(files), strict=True):
+        instance = api.read(file, plugins=registry)
+        problem = registry.problem_of(instance)
+        problems[problem.name] = problem
+        features = plain(api.ask_problem(registry, "features", instance) or {})
+        source = "/".join(file.parts[-3:]).lstrip("/")
+        try:
+            with named_by_content():
+                digest, pickled = fingerprint(instance), pickle.dumps(instance)
+        except (
+            pickle.PicklingError,
+            AttributeError,
+            TypeError,
+            ValueError,
+            RecursionError,
+        ) as error:
+            raise InputError(
+                f"the instance must be picklable to reach a run's process ({error})", file
+            ) from None
+        instances[file] = PlannedInstance(name, source, features, digest, pickled)
+    if len(problems) > 1:
+        raise InputError(
+            f"these are of several problems: {', '.join(sorted(problems))}", place="instances"
+        )
+    return instances, problem
+
+
+def find_instances(patterns: Sequence[str], folder: Path, place: str) -> list[Path]:
+    def natural_order(name: str) -> list[Any]:
+        return [
+            int(piece) if index % 2 else piece
+            for index, piece in enumerate(re.split(r"(\d+)", name))
+        ]
+
+    files: dict[Path, None] = {}
+    for pattern in patterns:
+        try:
+            names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
+        except ValueError:
+            names = []
+        matches = [(folder / name).resolve() for name in sorted(names, key=natural_order)]
+        if not any(match.is_file() for match in matches):
+            raise InputError(f"no file matches {pattern!r} from {folder.resolve()}", place=place)
+        files |= dict.fromkeys(match for match in matches if match.is_file())
+    return list(files)
+
+
+def _short_names(files: Sequence[Path]) -> list[str]:
+    """The file names, with as many folders in front as it takes to tell them apart."""
+    for depth in range(1, max(len(file.parts) for file in files) + 1):
+        for keeps_suffix in (False, True):
+            paths = files if keeps_suffix else [file.with_suffix("") for file in files]
+            names = ["/".join(path.parts[-depth:]) for path in paths]
+            if len(set(names)) == len(names):
+                return names
+    raise AssertionError("distinct files have distinct paths")

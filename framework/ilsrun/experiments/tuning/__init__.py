@@ -1,0 +1,1 @@
+"""Tuning a configuration: Optuna proposes, and the runs go the way of any experiment's."""

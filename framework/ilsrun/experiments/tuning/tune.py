@@ -1,0 +1,146 @@
+"""A tuning from its plan to its findings."""
+
+import hashlib
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from ilsrun.errors import InputError, located
+from ilsrun.experiments.bench import bench, format_duration
+from ilsrun.experiments.measures import Experiment
+from ilsrun.experiments.plan import Plan, PlannedRun
+from ilsrun.experiments.plan_file import Tuning
+from ilsrun.experiments.runner import Runner, RunOptions
+from ilsrun.experiments.statistics import FEWEST_INSTANCES
+from ilsrun.experiments.tuning.findings import Findings, best_toml, describe_trial, trials_csv
+from ilsrun.experiments.tuning.held_out import (
+    BEST,
+    START,
+    Split,
+    fresh_seeds,
+    judge,
+    split_instances,
+)
+from ilsrun.experiments.tuning.journal import JOURNAL, Journal
+from ilsrun.experiments.tuning.space import Space
+from ilsrun.experiments.tuning.study import Study
+from ilsrun.experiments.tuning.trials import Trials
+from ilsrun.files.writing import check_writable, write_atomically
+from ilsrun.support.log import log, warn
+
+BEST_CONFIG = "best.toml"
+TRIALS_TABLE = "trials.csv"
+
+
+def tune(path: Path, folder: Path, plugins: Sequence[Path], options: RunOptions) -> Findings:
+    """Runs that the folder holds are not repeated."""
+    plan = Plan(path, plugins, for_tuning=True)
+    tuning = plan.file.tune
+    assert tuning
+    with located(path):
+        space = Space(tuning, plan.configurations)
+        split = split_instances(plan, tuning)
+    if plan.file.grid or plan.file.ablate:
+        log("[grid] and `ablate` are for `ilsrun bench`; tune follows [tune]")
+    study = Study(space, tuning.trials, tuning.seed)
+    start_runs = plan.runs({START: space.start}, split.training, plan.file.seeds)
+    plan.check_size(len(start_runs) * tuning.trials)
+    _check_outputs(folder)
+    plan.try_out([space.start, *space.samples])
+    journal = Journal(folder, _digest(plan, tuning, space, start_runs), space)
+    seeds = fresh_seeds(plan.file.seeds)
+
+    with closing(Runner(plan, folder, options)) as runner:
+        _announce(plan, tuning, space, split, runner.executor.slots)
+        log("\nTrial 1 is the start:")
+        bench(start_runs, runner)
+        journal.write()
+        trials = Trials(plan, split.training, space, study, runner)
+        log("")
+        _run_trials(trials, tuning.trials, journal, folder)
+        judgement, best = None, trials.best
+        if best.number != 1:
+            log(f"\nTrial {best.number} against the start, on fresh seeds:")
+            configs = {START: space.start, BEST: best.config}
+            bench(plan.runs(configs, split.held_out or split.training, seeds), runner)
+            judgement = judge(Experiment(folder))
+
+    findings = Findings(
+        trials=len(trials.done),
+        dropped=sum(trial.dropped for trial in trials.done),
+        best_trial=best.number,
+        is_solved=best.unsolved < len(best.scores),
+        all_failed=all(trial.failed == len(trial.scores) for trial in trials.done),
+        maximise=plan.problem.maximise,
+        start_values=trials.done[0].values,
+        best_values=best.values,
+        training=[instance.name for instance in split.training],
+        held_out=[instance.name for instance in split.held_out],
+        fresh_seeds=seeds,
+        judgement=judgement,
+    )
+    _write_outputs(folder, trials, findings.conclusion())
+    return findings
+
+
+def _run_trials(trials: Trials, count: int, journal: Journal, folder: Path) -> None:
+    recalled = 0
+    for batch in trials.batches(count, journal):
+        if not any(trial.is_new for trial in batch):
+            recalled += sum(trial.number > 1 for trial in batch)
+            continue
+        _mention_recalled(recalled)
+        recalled = 0
+        for trial in batch:
+            log(f"[trial {trial.number}/{count}] {describe_trial(trial, trial is trials.best)}")
+        _write_outputs(
+            folder, trials, "It is the best so far, and not yet judged on held-out instances."
+        )
+    _mention_recalled(recalled)
+    if len(trials.done) < count:
+        log(f"no other configuration is left to try after {len(trials.done)} trial(s)")
+
+
+def _mention_recalled(count: int) -> None:
+    if count:
+        log(f"{count} trial(s) were done already")
+
+
+def _check_outputs(folder: Path) -> None:
+    for name in (BEST_CONFIG, TRIALS_TABLE, JOURNAL) if folder.is_dir() else ():
+        check_writable(folder / name)
+        if (folder / name).exists() and not (folder / JOURNAL).exists():
+            raise InputError(
+                f"holds a {name} that is not a tuning's; choose another folder", folder
+            )
+
+
+def _write_outputs(folder: Path, trials: Trials, conclusion: str) -> None:
+    write_atomically(folder / BEST_CONFIG, best_toml(trials.best, conclusion))
+    table = trials_csv(trials.done, trials.best)
+    write_atomically(folder / TRIALS_TABLE, table.encode(errors="replace"))
+
+
+def _digest(plan: Plan, tuning: Tuning, space: Space, start_runs: Sequence[PlannedRun]) -> str:
+    """Of all that decides the proposals, but for their number."""
+    keys = [run.key for run in start_runs]
+    identity = ascii([space.dimensions, tuning.seed, keys, plan.plugins.neighbours()])
+    return hashlib.sha256(identity.encode()).hexdigest()[:24]
+
+
+def _announce(plan: Plan, tuning: Tuning, space: Space, split: Split, slots: int) -> None:
+    runs = tuning.trials * len(split.training) * len(plan.file.seeds)
+    runs += 2 * len(split.held_out or split.training) * len(fresh_seeds(plan.file.seeds))
+    seconds = space.start.stop.seconds
+    duration = (
+        "" if seconds is None else f", or about {format_duration(runs * seconds / slots)} of search"
+    )
+    log(
+        f"{tuning.trials} trials of {len(space.dimensions)} setting(s) on {len(split.training)} "
+        f"instance(s), with {len(split.held_out)} held out: up to {runs} runs{duration}"
+    )
+    if len(split.held_out) < FEWEST_INSTANCES:
+        warn(
+            f"it takes {FEWEST_INSTANCES} held-out instances to tell a gain from noise; "
+            "add instances, or set tune.test or tune.holdout"
+        )
