@@ -13,6 +13,7 @@ from statistics import median
 import psutil
 
 from ilsrun_pmstvp import write_instance
+from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
 from tests.benchmarks import families
 from tests.paths import ROOT, published_file
 from tests.processes import running, wait_for
@@ -78,6 +79,79 @@ def stopping():
                 process.send_signal(number)
                 process.communicate()
                 yield f"{preset}, from {number.name} to exit, s", time.perf_counter() - began, 1
+
+
+def signals():
+    """SIGTERM in each phase of a run on 2,000 jobs that ends with a picture."""
+    phases = {"reading": None, "search": "best", "summary": "iterations", "picture": "check"}
+    with tempfile.TemporaryDirectory() as folder:
+        write_instance(families.huge(100), Path(folder, "huge.json"))
+        solve = ["solve", "huge.json", "--time-limit", 4, "--output", "s.csv", "--report", "r.png"]
+        for phase, word in phases.items():
+            with running(*solve, cwd=folder, stderr=subprocess.STDOUT) as process:
+                if word:
+                    next(line for line in process.stdout if word in line.split()[:3])
+                if phase == "picture":
+                    wait_for(process.children)
+                time.sleep(0.0 if phase == "summary" else 0.5)
+                began = time.perf_counter()
+                process.terminate()
+                process.communicate()
+                assert process.returncode == 130 and not list(Path(folder).glob(".*"))
+                yield f"{phase}, from SIGTERM to exit, s", time.perf_counter() - began, 1
+
+
+TUNING_PLAN = """
+instances = ["*.json"]
+iterations = 10
+[config.bad]
+extends = "paper"
+search = { operators = [], acceptance = "random-walk" }
+[tune]
+config = "bad"
+trials = 30
+parts = ["swap", "relocate"]
+[tune.values]
+"search.acceptance" = ["random-walk", "better", "annealing"]
+"plugin.insertion.random_orders" = { low = 1, high = 100, log = true }
+"""
+
+
+def tuning():
+    """From a bad start on 24 instances; once in one go, and once killed halfway."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for seed in range(24):
+            instance = generate_pair(Recipe(20, 7, 48, 0.6), seed).variable
+            write_instance(instance, folder / f"{seed}.json")
+        (folder / "plan.toml").write_text(TUNING_PLAN)
+
+        def tune(output):
+            return ["tune", "plan.toml", "--output", output, "--processes", 1, "--json"]
+
+        def stored(output):
+            return {path: path.stat().st_mtime_ns for path in folder.glob(f"{output}/runs/*.json")}
+
+        found = json.loads(cli(*tune("whole"), cwd=folder, check=True).stdout)
+        total = len(stored("whole"))
+        with running(*tune("halves"), cwd=folder, stderr=subprocess.DEVNULL):
+            wait_for(lambda: len(stored("halves")) >= total / 2)
+        before = stored("halves")
+        assert json.loads(cli(*tune("halves"), cwd=folder, check=True).stdout) == found
+        after = stored("halves")
+    judgement = found["judgement"]
+    assert judgement["verdict"] == "better"
+    yield "held-out improvement, %", 100 * judgement["improvement"], None
+    for end, figure in zip(("low", "high"), judgement["interval"], strict=True):
+        yield f"{end} end of its 95% interval, %", 100 * figure, None
+    yield "p", judgement["p_value"], 0.05
+    yield "trials dropped, of 30", found["dropped"], None
+    yield (
+        f"runs repeated, of {len(before)} done before the kill",
+        len(before.items() - after.items()),
+        0,
+    )
+    yield f"runs beyond the {total} of one go", len(after) - total, 0
 
 
 def huge():

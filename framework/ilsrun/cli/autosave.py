@@ -27,6 +27,9 @@ class Autosave:
         began, cost = run.elapsed, run.best_cost
         if not math.isfinite(cost) or cost == self._saved_cost or began < self._next_time:
             return
+        if self._saved_cost is not None and run.remaining < self._shortest_save:
+            # The run would end meanwhile, and is saved then.
+            return
         try:
             self._write(run.snapshot())
         except InputError as error:

@@ -104,7 +104,8 @@ def _on_unraisable(event: "sys.UnraisableHookArgs") -> None:
 def _watch(receiver: socket.socket) -> None:
     received = 0
     while number := receiver.recv(1):
-        if number[0] in SIGNALS:
+        # A plugin's command may have a handler of its own.
+        if signal.getsignal(number[0]) is _on_signal:
             received += 1
             patience = STUCK_SECONDS if _mode == "raise" else SAVING_SECONDS
             # In steps, so that time in which no thread of ours could run does not count.

@@ -35,7 +35,9 @@ def command(
     else:
         print_line(stderr=True)
         _print_findings(findings)
-        print_line(printable(f"Use it with: --config {output / BEST_CONFIG}"))
+        print_line(
+            printable(f"The best trial's configuration, for --config: {output / BEST_CONFIG}")
+        )
     if not findings.is_solved:
         raise typer.Exit(exit_codes.FAILURE if findings.all_failed else exit_codes.NOT_FOUND)
 

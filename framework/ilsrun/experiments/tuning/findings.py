@@ -51,8 +51,8 @@ class Findings:
             "better": "It is significantly better than the start on the held-out instances.",
             "worse": "It is significantly worse than the start on the held-out instances: keep "
             "the start, or tune on more instances.",
-            "no difference shown": "The difference from the start is no more than noise on the "
-            "held-out instances: nothing shows that it is better.",
+            "no difference shown": "On the held-out instances, its difference from the start may "
+            "be noise.",
         }[self.judgement.verdict]
 
 

@@ -52,15 +52,14 @@ def tune(path: Path, folder: Path, plugins: Sequence[Path], options: RunOptions)
 
     with closing(Runner(plan, folder, options)) as runner:
         _announce(plan, tuning, space, split, runner.executor.slots)
-        log("\nTrial 1 is the start:")
+        log("Trial 1 is the start:")
         bench(start_runs, runner)
         journal.write()
         trials = Trials(plan, split.training, space, study, runner)
-        log("")
         _run_trials(trials, tuning.trials, journal, folder)
         judgement, best = None, trials.best
         if best.number != 1:
-            log(f"\nTrial {best.number} against the start, on fresh seeds:")
+            log(f"Trial {best.number} against the start, on fresh seeds:")
             configs = {START: space.start, BEST: best.config}
             bench(plan.runs(configs, split.held_out or split.training, seeds), runner)
             judgement = judge(Experiment(folder))
