@@ -8,8 +8,7 @@ import sys
 
 import pytest
 
-import ilsrun
-from ilsrun.experiments.plan import load_plan
+from ilsrun.experiments.plan import Plan
 from tests.benchmarks import record_book
 from tests.paths import ROOT
 from tests.support import cli, needs_shared
@@ -71,7 +70,7 @@ def test_a_shipped_plan_is_valid(path, tmp_path):
     # The first instance of each pattern is enough.
     text = path.read_text().replace('"../', f'"{ROOT.as_posix()}/').replace("*.txt", "*_1.txt")
     (tmp_path / "plan.toml").write_text(text)
-    assert load_plan(tmp_path / "plan.toml", ilsrun.Registry())
+    assert Plan(tmp_path / "plan.toml", ()).bench_runs()
 
 
 @needs_shared

@@ -9,7 +9,7 @@ import attrs
 import pytest
 
 import ilsrun
-from ilsrun.experiments.plan import load_plan
+from ilsrun.experiments.plan import Plan
 from tests.paths import ROOT
 from tests.released.write_files import RULES, facts_of, numbers_config
 
@@ -83,9 +83,9 @@ def test_a_configuration_that_uses_nothing_new_is_the_table_that_it_was():
 
 
 def test_a_plan_names_the_runs_that_it_named():
-    runs = load_plan(FILES / "plan.toml", REGISTRY)
+    runs = Plan(FILES / "plan.toml", ()).bench_runs()
     names = ["paper", "paper-no-swap", "paper-no-relocate-milp-search", "walk"]
-    assert [(run.config_name, run.seed, run.seconds) for run in runs] == [
+    assert [(run.config_name, run.seed, run.config.stop.seconds) for run in runs] == [
         (name, seed, 0.5) for seed in (1, 2) for name in names
     ]
 

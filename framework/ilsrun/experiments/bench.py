@@ -7,7 +7,6 @@ from datetime import timedelta
 from pathlib import Path
 from time import perf_counter
 
-from ilsrun.errors import located
 from ilsrun.experiments.plan import Plan, PlannedRun
 from ilsrun.experiments.runner import Runner, RunOptions, describe_run
 from ilsrun.support.log import log, warn
@@ -18,14 +17,11 @@ TABLE_EVERY_SECONDS = 5.0
 def run_plan(path: Path, folder: Path, plugins: Sequence[Path], options: RunOptions) -> int:
     """Returns how many of the plan's runs have failed."""
     plan = Plan(path, plugins)
-    with located(path):
-        configs = plan.configurations.all()
-    plan.check_size(len(plan.instances) * len(configs) * len(plan.file.seeds))
-    plan.try_out(configs.values())
+    runs = plan.bench_runs()
     if plan.file.tune:
         log("[tune] is for `ilsrun tune`; bench runs the rest of the plan")
     with closing(Runner(plan, folder, options)) as runner:
-        return bench(plan.runs(configs, plan.instances, plan.file.seeds), runner)
+        return bench(runs, runner)
 
 
 def bench(planned: Sequence[PlannedRun], runner: Runner) -> int:

@@ -50,6 +50,14 @@ class Plan:
         self.test_instances = [instances[file] for file in test_files]
         self.configurations = Configurations(self.file, path, self.problem.name, self.registry)
 
+    def bench_runs(self) -> list[PlannedRun]:
+        """Every instance with every configuration and seed."""
+        with located(self.path):
+            configs = self.configurations.all()
+        self.check_size(len(self.instances) * len(configs) * len(self.file.seeds))
+        self.try_out(configs.values())
+        return self.runs(configs, self.instances, self.file.seeds)
+
     def try_out(self, configs: Iterable[Config]) -> None:
         """Prepare the parts, so that a missing solver shows now, not as a failure of each run."""
         instance = pickle.loads(self.instances[-1].pickled)

@@ -112,7 +112,7 @@ def test_plugins_travel_with_their_neighbours_and_tune_runs_there(dask, tmp_path
     add_neighbours(tmp_path)
     plan = Plan(tmp_path / "plan.toml", [tmp_path / "count.py"])
     with closing(Runner(plan, tmp_path / "out", RunOptions(scheduler=dask.address))) as runner:
-        runs = plan.runs(plan.configurations.all(), plan.instances, [1])
+        runs = plan.bench_runs()
         runner.store.begin(runs)
         for name in ("count.py", "helper.py", "start.txt"):
             (tmp_path / name).unlink()

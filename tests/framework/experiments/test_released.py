@@ -45,7 +45,7 @@ def test_resuming_repeats_no_run(released):
 def look_up(folder, plugins=()):
     """For each configuration, whether the folder serves its runs."""
     plan = Plan(folder / "plan.toml", plugins)
-    runs = plan.runs(plan.configurations.all(), plan.instances, plan.file.seeds)
+    runs = plan.bench_runs()
     earlier = EarlierRuns(plan, Store(folder / "folder"))
     return {run.config_name: earlier.find(run) is not None for run in runs}
 
@@ -60,7 +60,7 @@ def test_a_setting_that_is_new_since_counts_only_away_from_its_default(released)
     plan = Plan(folder / "plan.toml", ())
     store = Store(folder / "folder")
     # Store the runs as a release would have that lacked one of a part's parameters.
-    for run in plan.runs(plan.configurations.all(), plan.instances, plan.file.seeds):
+    for run in plan.bench_runs():
         run, outcome = EarlierRuns(plan, store).find(run)
         del outcome.result["config"]["plugin"]["insertion"]["random_orders"]
         store.set_aside(run.key)
