@@ -1,5 +1,6 @@
 """The manual's code runs, and its links lead somewhere."""
 
+import os
 import re
 import shlex
 import shutil
@@ -10,11 +11,13 @@ import pytest
 
 from ilsrun.experiments.plan import Plan
 from tests.benchmarks import record_book
+from tests.examples.conftest import install
+from tests.framework.cli.in_process import command
 from tests.paths import ROOT
 from tests.support import cli, needs_shared
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNABLE = [ROOT / "README.md", ROOT / "docs" / "tutorial.md"]
+RUNNABLE = [ROOT / "README.md", *sorted((ROOT / "docs").glob("tutorial*.md"))]
 # A first line like `# mine.py` names the file that a block is saved as.
 BLOCK = re.compile(r"```(\w+)\n(?:# (\S+\.(?:py|toml))\n)?(.*?)```", re.DOTALL)
 
@@ -24,25 +27,33 @@ def test_the_code_of_a_page_runs(page, tmp_path):
     shutil.copytree(
         ROOT / "instances", tmp_path / "instances", ignore=shutil.ignore_patterns("best-*")
     )
+    site = tmp_path / "site"
     steps = []
+
+    def python(*arguments):
+        env = os.environ | {"PYTHONPATH": str(site)}
+        command = [sys.executable, *arguments]
+        steps.append(subprocess.run(command, cwd=tmp_path, env=env, capture_output=True))
+
+    def shell(line):
+        match shlex.split(line, comments=True):
+            case ["ilsrun" | "pytest", *_] as words:
+                python("-m", *words)
+            case ["pip", "install", folder] if folder.startswith("./"):
+                install(site, tmp_path / folder)
+            case ["mv", source, target]:
+                (tmp_path / source).replace(tmp_path / target)
+            case ["rm", file]:
+                (tmp_path / file).unlink()
+
     for language, name, code in BLOCK.findall(page.read_text("utf-8")):
         if name:
             (tmp_path / name).write_text(code, "utf-8")
         elif language == "python":
-            steps.append(
-                subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
-            )
+            python("-c", code)
         elif language == "sh":
-            for words in filter(
-                None,
-                (
-                    shlex.split(line, comments=True)
-                    for line in code.replace("\\\n", "").splitlines()
-                ),
-            ):
-                if words[0] in ("ilsrun", "pytest"):
-                    command = [sys.executable, "-m", *words]
-                    steps.append(subprocess.run(command, cwd=tmp_path, capture_output=True))
+            for line in code.replace("\\\n", "").splitlines():
+                shell(line)
     assert len(steps) >= 3
     assert [(step.args, step.stdout, step.stderr) for step in steps if step.returncode] == []
 
@@ -60,6 +71,17 @@ def test_the_new_plugin_template_works_as_a_file(tmp_path):
         [sys.executable, "-m", "pytest", "my-move"], cwd=tmp_path, capture_output=True
     )
     assert b"2 passed" in test.stdout
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["swap"], ["basics"], ["my move"], ["mine", "--for", "chess"]]
+    + [[name, "--problem"] for name in ("pmstvp", "greedy", "better", "json")],
+    ids=" ".join,
+)
+def test_new_plugin_refuses_what_would_not_work(arguments, tmp_path):
+    assert command("new-plugin", *arguments, cwd=tmp_path).returncode == 2
+    assert list(tmp_path.iterdir()) == []
 
 
 @needs_shared

@@ -10,11 +10,13 @@ import psutil
 import ilsrun
 from tests.examples.conftest import install_examples
 from tests.framework.toy import Target, part
+from tests.paths import SHARED
 from tests.support import cli
 
 ITERATIONS = 200_000
 # From Taillard, "Benchmarks for basic scheduling problems" (1993).
 FLOW_SHOP_OPTIMA = (1278, 1359, 1081, 1293, 1235, 1195, 1234, 1206, 1230, 1108)
+BERLIN_OPTIMUM = 7542
 
 FREE = ilsrun.Verdict(1.0)
 IDLE = part(
@@ -84,3 +86,14 @@ def flow_shop():
                 100 * (json.loads(done.stdout)["objective"] / optimum - 1),
                 1,
             )
+
+
+def tsp():
+    with tempfile.TemporaryDirectory() as folder:
+        options = {"env": install_examples(f"{folder}/site"), "cwd": folder}
+        command = ["solve", SHARED / "data" / "outside" / "berlin52.tsp", "--time-limit", 1]
+        command += ["--workers", 1, "--set", f"stop.target={BERLIN_OPTIMUM}", "--json"]
+        runs = [json.loads(cli(*command, "--seed", seed, **options).stdout) for seed in range(10)]
+    missed = sum(run["objective"] != BERLIN_OPTIMUM for run in runs)
+    yield "berlin52, seeds of ten that miss the optimum", missed, 0
+    yield "berlin52, most seconds to the optimum", max(run["seconds"] for run in runs), 1

@@ -7,20 +7,16 @@ import pytest
 from tests.paths import ROOT
 
 
+def install(target, *packages):
+    """Install packages into a folder, with nothing fetched."""
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation"]
+    subprocess.run([*pip, "--no-index", "--quiet", "--target", target, *packages], check=True)
+
+
 def install_examples(target):
-    """The environment of a user who has installed both example packages."""
+    """The environment of a user who has installed the example packages."""
     packages = sorted((ROOT / "plugins" / "examples").glob("*/pyproject.toml"))
-    pip = [
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-build-isolation",
-        "--no-index",
-        "--quiet",
-    ]
-    subprocess.run([*pip, "--target", target, *(path.parent for path in packages)], check=True)
+    install(target, *(path.parent for path in packages))
     return os.environ | {"PYTHONPATH": str(target)}
 
 

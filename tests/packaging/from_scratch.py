@@ -73,3 +73,13 @@ def test_a_stranger_ships_an_operator_from_the_wheel(built, tmp_path):
         < 0.1
     )
     assert not list(tmp_path.glob("env/**/ilsrun*/**/*.nbi"))
+
+
+def test_a_stranger_ships_a_problem_from_the_wheel(built, tmp_path):
+    scripts = install(built["wheel"], tmp_path)
+    run(scripts / "ilsrun", "new-plugin", "my-problem", "--problem", cwd=tmp_path)
+    run(scripts / "pip", "install", "./my-problem[test]", cwd=tmp_path)
+    assert "7 passed" in run(scripts / "pytest", "my-problem", cwd=tmp_path)
+    command = ["solve", "my-problem/instances/small.my-problem", "--iterations", 2000, "--json"]
+    result = json.loads(run(scripts / "ilsrun", *command, cwd=tmp_path))
+    assert (result["status"], result["objective"], result["maximise"]) == ("optimal", 693, True)
