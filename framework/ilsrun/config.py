@@ -171,9 +171,13 @@ def _layers(
 
     with located(origin):
         table = _in_lower_case(table)
-    with located(origin, "extends"):
+    with located(origin, "problem"):
         check_version(table.get("version", VERSION), VERSION)
-        problem = problem or structure(table.get("problem"), str | None, "problem")  # type: ignore[arg-type]
+        if problem is None and table.get("problem") not in (None, False):
+            problems = [entry.name for entry in registry.serving(None, "problem")]
+            name = as_known(structure(table["problem"], str), problems)
+            problem = registry.find(name, None, "problem").name
+    with located(origin, "extends"):
         search = table.get("search")
         stands_alone = is_preset or (isinstance(search, Mapping) and "constructors" in search)
         parent = table.pop("extends", None if stands_alone else DEFAULT_PRESET)

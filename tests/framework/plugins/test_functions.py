@@ -57,6 +57,14 @@ def test_a_problem_of_functions_is_read_and_solved_with_no_preset(tmp_path):
     assert result.config["stop"]["seconds"] == 10
 
 
+def test_a_configuration_names_its_problem_in_any_letter_case():
+    assert ilsrun.load_config({"problem": "Zeroing"}, plugins=PARTS).search.constructors == (
+        "nines",
+    )
+    with pytest.raises(ilsrun.InputError, match="problem: unknown problem 'zeroin'; did you mean"):
+        ilsrun.load_config({"problem": "zeroin"}, plugins=PARTS)
+
+
 def test_a_function_stays_callable_and_its_docstring_is_its_help():
     assert zero_first([5], None) == -5
     assert ilsrun.Registry(PARTS).find("zero-first", "zeroing").doc == zero_first.__doc__
