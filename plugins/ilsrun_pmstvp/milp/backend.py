@@ -5,7 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
-from ilsrun_pmstvp.milp.formulations import FORMULATIONS
+from ilsrun_pmstvp.milp.formulations import formulate
 from ilsrun_pmstvp.milp.program import Matrix
 from ilsrun_pmstvp.milp.solvers.choice import solver_named
 from ilsrun_pmstvp.milp.solvers.interface import ABSOLUTE_GAP, Outcome, Refusal, Request
@@ -31,8 +31,8 @@ def probe(_: None, solver: SolverName) -> str | None:
 
 def solve_task(instance: Instance, task: Task) -> Answer:
     deadline = perf_counter() + task.seconds
-    formulation = FORMULATIONS[task.formulation](instance, task)
-    program, energy = formulation.program, formulation.energy
+    formulation = formulate(instance, task)
+    program, origin, unit = formulation.program, formulation.energy.origin, formulation.cost_unit
     request = Request(
         cost=program.cost,
         upper=program.upper,
@@ -40,7 +40,7 @@ def solve_task(instance: Instance, task: Task) -> Answer:
         matrix=program.matrix(),
         deadline=deadline,
         seed=task.seed,
-        cutoff=None if task.cutoff is None else (task.cutoff - energy.origin) / energy.cost_unit,
+        cutoff=None if task.cutoff is None else (task.cutoff - origin) / unit,
         start=None if task.warm_start is None else formulation.encode(task.warm_start),
         first_feasible=task.first_feasible,
         max_nodes=task.max_nodes,
@@ -61,7 +61,7 @@ def solve_task(instance: Instance, task: Task) -> Answer:
     schedule = None if outcome.values is None else formulation.decode(outcome.values)
     if bound is None:
         return Answer(schedule)
-    return Answer(schedule, energy.origin + bound * energy.cost_unit, proved)
+    return Answer(schedule, origin + bound * unit, proved)
 
 
 def believed(outcome: Outcome, request: Request, in_time: bool) -> tuple[float | None, bool]:

@@ -13,6 +13,7 @@ from ilsrun_pmstvp.milp.task import Answer, FormulationName, SolverName, Task
 from ilsrun_pmstvp.model.arrays import Flags
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.shop.terms import SHOP_RULES
 from ilsrun_pmstvp.model.validation import violations_of
 
 # The solver stops this share of the time left early, so that its answer arrives in time.
@@ -24,6 +25,7 @@ TRIES = 3
 @attrs.define(kw_only=True)
 class MilpPart:
     problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = SHOP_RULES
 
     solver: SolverName = "cbc"
     formulation: FormulationName = "class"
@@ -35,7 +37,7 @@ class MilpPart:
     def too_large(
         self, instance: Instance, partial: Schedule, places: Flags | None = None
     ) -> str | None:
-        entries = estimate_entries(instance, partial.unplaced(), self.formulation, places)
+        entries = estimate_entries(instance, partial, self.formulation, places)
         if entries <= self.max_entries:
             return None
         return f"its model would have {entries:,} coefficients; max_entries is {self.max_entries:,}"
@@ -71,6 +73,6 @@ class MilpPart:
         answer = ask(keeps_clear=False)
         if not is_broken(answer.schedule):
             return answer
-        # The solver's tolerance on the cap is wider than ours, so its bound still holds.
+        # The solver's tolerance on limits is wider than ours, so its bound still holds.
         schedule = ask(keeps_clear=True).schedule
         return attrs.evolve(answer, schedule=None if is_broken(schedule) else schedule)

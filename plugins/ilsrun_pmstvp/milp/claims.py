@@ -15,6 +15,7 @@ NO_SCHEDULE = (
     "the MILP solver ruled out every schedule: the jobs do not all fit their windows, the "
     "machines and the cap at once"
 )
+NO_SCHEDULE_WITH_RULES = "the MILP solver ruled out every schedule: none keeps all rules at once"
 
 
 def improvement_cutoff(instance: Instance, cost: float) -> float:
@@ -39,7 +40,8 @@ def report(answer: Answer, run: Run) -> None:
         return
     if answer.bound == math.inf:
         if not _is_doubted(precision.doubt_about_feasibility(instance), run):
-            run.prove_infeasible(NO_SCHEDULE, numerical=True)
+            reason = NO_SCHEDULE_WITH_RULES if instance.rules else NO_SCHEDULE
+            run.prove_infeasible(reason, numerical=True)
         return
     if _is_doubted(precision.doubt_about_bounds(instance), run):
         return

@@ -6,6 +6,9 @@ import numpy as np
 
 from ilsrun_pmstvp.milp.energy import EnergyBalance
 from ilsrun_pmstvp.milp.program import Program
+from ilsrun_pmstvp.milp.shop import size
+from ilsrun_pmstvp.milp.shop.formulation import ShopFormulation
+from ilsrun_pmstvp.milp.shop.scope import Scope
 from ilsrun_pmstvp.milp.task import FormulationName, Task
 from ilsrun_pmstvp.model.arrays import Flags, Floats
 from ilsrun_pmstvp.model.cost_step import load_step
@@ -25,6 +28,7 @@ class Formulation(ABC):
         self._fixed = cells_of(instance, task.partial)
         self._fixed_load = load_of_cells(instance, self._fixed)
         self.energy = EnergyBalance(self.program, instance, self._fixed_load, task)
+        self.cost_unit = self.energy.cost_unit
         self._groups = self._group_jobs()
         self._places = [np.nonzero(self._open_places(group[0])) for group in self._groups]
         self._columns = []
@@ -196,10 +200,18 @@ FORMULATIONS: dict[FormulationName, type[Formulation]] = {
 }
 
 
+def formulate(instance: Instance, task: Task) -> Formulation | ShopFormulation:
+    kind = ShopFormulation if any(instance.shop) else FORMULATIONS[task.formulation]
+    return kind(instance, task)
+
+
 def estimate_entries(
-    instance: Instance, jobs: np.ndarray, formulation: FormulationName, places: Flags | None = None
+    instance: Instance, partial: Schedule, formulation: FormulationName, places: Flags | None = None
 ) -> int:
-    """About how many coefficients a task with these free jobs has, without building it."""
+    """About how many coefficients a task has, without building it."""
+    if any(instance.shop):
+        return size.estimate_entries(Scope(instance, partial, formulation), places)
+    jobs = partial.unplaced()
     if formulation == "class":
         jobs = np.array([group[0] for group in twin_groups(instance, jobs)], dtype=np.int64)
         rows_of_class = np.ones(instance.n_classes, dtype=np.int64)

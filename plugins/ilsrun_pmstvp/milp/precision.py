@@ -6,8 +6,10 @@ from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.cost import turnover_of
 from ilsrun_pmstvp.model.cost_step import cost_grid
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.memo import per_instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.tariff import cost_corners
+from ilsrun_pmstvp.model.typical import typical_size
 
 # What a job's slot costs in the program.
 TYPICAL_COST = 1000.0
@@ -15,19 +17,40 @@ TYPICAL_COST = 1000.0
 STEEPEST_PRICE = 1e3
 # A number this many times its typical one swamps the rest, and one so much smaller is lost.
 WIDEST_RANGE = 1e4
+# In typical costs: a charge for lateness, skipping and the like of up to this is nothing unusual.
+USUAL_CHARGE = 100.0
 # In typical costs: solvers do not tell costs apart that are closer.
 RESOLUTION = 2e-6
 # A proof must be at least this fine, as a share of the money that changes hands.
 COARSEST_PROOF = 1e-4
 
 
+@per_instance
+def rule_costs(instance: Instance) -> Floats:
+    """The amounts, other than zero, that the rules of the shop charge."""
+    amounts = np.concatenate([np.empty(0), *(rule.cost_units() for rule in instance.shop)])
+    return amounts[amounts > 0]
+
+
+@per_instance
+def cost_scale(instance: Instance) -> float:
+    """What counts as a typical cost: a job's slot, unless the rules' charges are far above it."""
+    if not rule_costs(instance).size:
+        return instance.typical_cost
+    charge = typical_size(rule_costs(instance))
+    return max(instance.typical_cost, charge / USUAL_CHARGE) if instance.uses_energy else charge
+
+
 def resolution(instance: Instance) -> float:
-    return RESOLUTION * instance.typical_cost
+    return RESOLUTION * cost_scale(instance)
 
 
 def doubt_about_feasibility(instance: Instance) -> str | None:
     """Why none of the solver's claims counts, or None."""
-    if instance.profiles.max() > WIDEST_RANGE * instance.typical_draw:
+    if (
+        max(instance.profiles.max(), instance.other_draws.max())
+        > WIDEST_RANGE * instance.typical_draw
+    ):
         return "one draw dwarfs the others"
     return None
 
@@ -50,6 +73,11 @@ def doubt_about_optimum(instance: Instance, schedule: Schedule) -> str | None:
         return "some prices, or their differences, are tiny beside the others"
     if _has_faint(instance.energies, instance.typical_draw):
         return "some jobs are tiny beside the others"
+    if _has_faint(instance.other_draws, instance.typical_draw):
+        return "some of the machines' own draws are tiny beside the jobs'"
+    costs = np.append(rule_costs(instance), instance.typical_cost * instance.uses_energy)
+    if _has_faint(costs, cost_scale(instance)):
+        return "some costs are tiny beside the others"
     turnover = turnover_of(instance, schedule)
     if turnover == 0 and cost_corners(instance)[1].min() >= 0:
         return None

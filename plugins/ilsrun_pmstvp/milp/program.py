@@ -62,6 +62,10 @@ class Program:
             tuple(each.ravel() for each in np.broadcast_arrays(rows, columns, values))
         )
 
+    def scale_costs(self, factor: float) -> None:
+        """Multiply the costs of the columns so far."""
+        self._columns = [(cost * factor, *rest) for cost, *rest in self._columns]
+
     @property
     def cost(self) -> Floats:
         return np.concatenate([block[0] for block in self._columns], dtype=np.float64)

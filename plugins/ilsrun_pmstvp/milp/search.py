@@ -76,6 +76,7 @@ class MilpRepair(_GrowingSearch):
     """
 
     name: ClassVar[str] = "milp-repair"
+    rules: ClassVar[frozenset[str]] = frozenset()
 
     attempts: int = attrs.field(default=25, validator=ge(1))
 

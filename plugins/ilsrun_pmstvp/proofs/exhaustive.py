@@ -38,6 +38,7 @@ class Exhaustive:
 
     name: ClassVar[str] = "exhaustive"
     problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = frozenset()
 
     max_jobs: int = attrs.field(default=8, validator=ge(1))
     share: float = attrs.field(default=0.5, validator=[gt(0), le(1)])

@@ -9,15 +9,21 @@ from attrs.validators import ge, gt, le
 from ilsrun import Run
 from ilsrun_pmstvp.milp import claims
 from ilsrun_pmstvp.milp.base import MilpPart
-from ilsrun_pmstvp.milp.formulations import has_fixed_consumption
+from ilsrun_pmstvp.milp.formulations import estimate_entries, has_fixed_consumption
 from ilsrun_pmstvp.model.arrays import Flags
 from ilsrun_pmstvp.model.cost import adopt_if_cheaper, cost_of
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.memo import per_instance
 from ilsrun_pmstvp.model.prices import LatestPrices
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.proofs.relaxation import Relaxation
 
 # Less than this goes on starting the solver and building the model.
 LEAST_SECONDS = 1.0
+LEAST_SECONDS_IF_TINY = 0.3
+# With further rules no other part proves an optimum, and so few jobs leave search little to do.
+TINY_JOBS = 8
+TINY_ENTRIES = 25_000
 UNTIMED_SECONDS = 60.0
 NODES_WHEN_REPEATABLE = 50
 MAX_PRICED_PLACES = 3_000_000
@@ -31,8 +37,9 @@ class MilpProof(MilpPart):
 
     Places that the bound's prices show to be too dear are left out, and the model is built only
     if at most `max_entries` coefficients remain. A first try gets `first_share` of the time left.
-    With fixed consumption, or once the gap is nearly closed, each try gets `share`.
-    The other parameters are those of `milp`.
+    With fixed consumption, or once the gap is nearly closed, each try gets `share`. A tiny
+    instance with rules beyond the paper's gets `tiny_share`. The other parameters are those of
+    `milp`.
     """
 
     name: ClassVar[str] = "milp-proof"
@@ -40,21 +47,22 @@ class MilpProof(MilpPart):
     max_entries: int = attrs.field(default=150_000, validator=ge(1))
     first_share: float = attrs.field(default=0.05, validator=[gt(0), le(1)])
     share: float = attrs.field(default=0.5, validator=[gt(0), le(1)])
+    tiny_share: float = attrs.field(default=0.95, validator=[gt(0), le(1)])
     _tries: int = attrs.field(default=0, init=False)
     _last_cost: float = attrs.field(default=math.inf, init=False)
 
     def improve(self, schedule: Schedule, run: Run) -> float:
         instance, known = run.instance, run.best_cost
-        promising = known - run.bound < PROMISING_GAP * abs(known) or has_fixed_consumption(
-            instance
-        )
-        left = run.remaining if math.isfinite(run.remaining) else UNTIMED_SECONDS
-        seconds = (self.share if promising else self.first_share) * left
+        promising = known - run.bound < PROMISING_GAP * abs(known) or _is_easy(instance)
+        share, least_seconds = self.share if promising else self.first_share, LEAST_SECONDS
+        if _is_tiny(instance):
+            promising, share, least_seconds = True, self.tiny_share, LEAST_SECONDS_IF_TINY
+        seconds = share * (run.remaining if math.isfinite(run.remaining) else UNTIMED_SECONDS)
         # Without a clock to give it more time, the same question would get the same answer.
         is_new = known < self._last_cost or (self._tries > 0 and not run.repeatable)
         if run.worker > 0 or not is_new or (self._tries and not promising):
             return 0.0
-        if seconds < LEAST_SECONDS and not run.repeatable:
+        if seconds < least_seconds and not run.repeatable:
             return 0.0
         self._last_cost = known
         cutoff = claims.improvement_cutoff(instance, known)
@@ -77,8 +85,21 @@ class MilpProof(MilpPart):
         return adopt_if_cheaper(instance, schedule, answer.schedule)
 
 
+@per_instance
+def _is_tiny(instance: Instance) -> bool:
+    if not instance.rules or instance.n_jobs > TINY_JOBS:
+        return False
+    return estimate_entries(instance, Schedule.empty(instance), "class") <= TINY_ENTRIES
+
+
+@per_instance
+def _is_easy(instance: Instance) -> bool:
+    shop = instance.shop
+    return has_fixed_consumption(instance) and not (shop.links or shop.changeovers or shop.makespan)
+
+
 def _affordable_places(run: Run, cost: float) -> Flags | None:
     prices, instance = run.shared(LatestPrices).prices, run.instance
-    if prices is None or instance.n_jobs * instance.down.size > MAX_PRICED_PLACES:
+    if prices is None or instance.rules or instance.n_jobs * instance.down.size > MAX_PRICED_PLACES:
         return None
     return Relaxation(instance, prices).places_within(cost)

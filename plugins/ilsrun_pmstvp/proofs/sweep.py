@@ -42,6 +42,7 @@ class TimeSweep:
 
     name: ClassVar[str] = "time-sweep"
     problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = frozenset()
 
     max_jobs: int = attrs.field(default=16, validator=[gt(0), le(MOST_JOBS)])
     construct_share: float = attrs.field(default=1.0, validator=[gt(0), le(1)])

@@ -2,15 +2,17 @@
 
 import math
 from contextlib import contextmanager
-from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
 
 import ilsrun
 from ilsrun.kit import Child
+from ilsrun_pmstvp.formats.json_instance import instance_from_data
 from ilsrun_pmstvp.milp import process
 from tests.pmstvp import small
+from tests.pmstvp.claims import awkward_shops
+from tests.pmstvp.claims.truth import Truth, false_claim
 
 
 def awkward_instance(seed):
@@ -105,15 +107,6 @@ _DISTORTIONS = [
 ]
 
 
-class Truth(NamedTuple):
-    """The least cost among the schedules that are feasible however the loads are rounded."""
-
-    optimum: float
-    # The money that changes hands there, and what double precision may get wrong about it.
-    turnover: float = 0.0
-    noise: float = 0.0
-
-
 def brute_force(instance):
     """Every schedule, in extended precision. Shares no code with the product."""
     loads = instance.base_load.astype(np.longdouble)[None]
@@ -144,19 +137,6 @@ def brute_force(instance):
     return Truth(float(costs.sum()), float(np.abs(costs).sum()), noise)
 
 
-def false_claim(result, truth):
-    """What a result says that is not so, or None."""
-    if result.status == "infeasible":
-        return "infeasible" if truth.optimum < math.inf else None
-    slack = 1e-9 * truth.turnover + truth.noise
-    if result.status == "optimal" and result.objective > truth.optimum + slack:
-        return f"optimal at {result.objective!r}, not {truth.optimum!r}"
-    bounds = [point.bound for point in result.trace if point.bound is not None]
-    if bounds and max(bounds) > truth.optimum + slack:
-        return f"a bound of {max(bounds)!r} above {truth.optimum!r}"
-    return None
-
-
 def configurations(rng, solvers):
     """Each way to a claim, with few enough parts that no other gets there first."""
     alone = {"constructors": "insertion", "operators": []}
@@ -172,11 +152,32 @@ def configurations(rng, solvers):
         yield f"milp-proof, {solver}", {"search": search, "plugin": {"milp-proof": milp}}
 
 
+def shop_configurations(rng, solvers):
+    yield "default", {"extends": "default"}
+    yield "lagrangian", {"search": {"bounds": ["obstacles", "lagrangian"], "constructors": "milp"}}
+    for solver in solvers:
+        milp = {"solver": solver, "formulation": str(rng.choice(["class", "paper"]))}
+        yield f"paper-milp, {solver}", {"extends": "paper-milp", "plugin": {"milp": milp}}
+        search = {"constructors": "milp", "operators": "milp-proof"}
+        plugin = {"milp": milp, "milp-proof": milp}
+        yield f"milp-proof, {solver}", {"search": search, "plugin": plugin}
+
+
 def trials(seed, solvers):
     """For each configuration: its name, the status, and the fault if there is one."""
     instance, rng = awkward_instance(seed), np.random.default_rng([seed, 2])
-    truth = brute_force(instance)
-    for name, config in configurations(rng, solvers):
+    return _trials(instance, brute_force(instance), configurations(rng, solvers), seed, rng)
+
+
+def shop_trials(seed, solvers):
+    """The same for an instance that mixes the further rules."""
+    data, rng = awkward_shops.awkward_shop(seed), np.random.default_rng([seed, 2])
+    truth = awkward_shops.brute_force(data)
+    return _trials(instance_from_data(data), truth, shop_configurations(rng, solvers), seed, rng)
+
+
+def _trials(instance, truth, configs, seed, rng):
+    for name, config in configs:
         # Limits of a few milliseconds are what catches a solver in the middle of so small a model.
         limits = {"time_limit": float(10 ** rng.uniform(-2.3, -0.3)), "iterations": None}
         if "paper-milp" not in name:

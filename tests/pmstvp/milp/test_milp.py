@@ -5,7 +5,6 @@ import pytest
 from hypothesis import assume, given, settings
 
 import ilsrun
-from ilsrun.kit import Child
 from ilsrun_pmstvp import Schedule, sample_instances
 from ilsrun_pmstvp.milp.claims import improvement_cutoff
 from ilsrun_pmstvp.milp.formulations import FORMULATIONS, estimate_entries
@@ -13,24 +12,8 @@ from ilsrun_pmstvp.milp.task import Task
 from ilsrun_pmstvp.model.load import load_of
 from tests.paths import published_file
 from tests.pmstvp import small
-from tests.pmstvp.claims import differential
 from tests.pmstvp.solvers import SOLVERS, skip_without
 from tests.support import needs_shared
-
-
-@pytest.fixture(scope="module")
-def ask():
-    """One solver process for all examples."""
-    child = Child(f"{differential.__name__}:solve_with_instance")
-
-    def ask(instance, partial, formulation, solver="cbc", **options):
-        task = Task(
-            partial=partial, solver=solver, formulation=formulation, seconds=300, seed=1, **options
-        )
-        return child.ask((instance, task), lambda: False)
-
-    yield ask
-    child.kill()
 
 
 def cost_of_answer(instance, answer):
@@ -95,7 +78,7 @@ def test_the_estimate_of_a_models_size_is_about_right(formulation):
         partial=Schedule.empty(instance), solver="cbc", formulation=formulation, seconds=1, seed=1
     )
     entries = len(FORMULATIONS[formulation](instance, task).program.matrix().values)
-    assert 0.7 < estimate_entries(instance, np.arange(instance.n_jobs), formulation) / entries < 1.4
+    assert 0.7 < estimate_entries(instance, task.partial, formulation) / entries < 1.4
 
 
 @needs_shared

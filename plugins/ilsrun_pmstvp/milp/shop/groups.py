@@ -1,0 +1,50 @@
+"""Machines, and jobs, that no rule tells apart. One column serves a whole group."""
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from ilsrun_pmstvp.model.arrays import Flags
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.places import job_profiles
+
+
+def machine_groups(instance: Instance, alone: Flags) -> list[list[int]]:
+    """The machines of a group may differ in how they begin. Those `alone` join none."""
+    shop = instance.shop
+
+    def traits(machine: int) -> Hashable:
+        ramps = shop.switching.ramps.get(machine) if shop.switching else None
+        return (
+            instance.machine_class[machine],
+            shop.changeovers and shop.changeovers.table_of[machine],
+            shop.idling and shop.idling.draw[machine],
+            ramps and (ramps.warm_up.tobytes(), ramps.cool_down.tobytes()),
+        )
+
+    return _grouped(index if flag else traits(index) for index, flag in enumerate(alone))
+
+
+def job_groups(instance: Instance, alone: Flags) -> list[list[int]]:
+    if links := instance.shop.links:
+        alone = alone.copy()
+        alone[np.concatenate([links.earlier, links.later])] = True
+
+    def traits(job: int) -> Hashable:
+        tables = (instance.allowed[job], instance.lengths[job], job_profiles(instance, job))
+        terms = instance.terms and instance.terms.jobs[job]
+        return (
+            instance.release[job],
+            instance.due[job],
+            terms,
+            *(each.tobytes() for each in tables),
+        )
+
+    return _grouped(index if flag else traits(index) for index, flag in enumerate(alone))
+
+
+def _grouped(keys: Iterable[Hashable]) -> list[list[int]]:
+    groups: dict[Hashable, list[int]] = {}
+    for index, key in enumerate(keys):
+        groups.setdefault(key, []).append(index)
+    return list(groups.values())
