@@ -1,1 +1,1 @@
-"""The paper's instance generator and its study of the impact of variable consumption."""
+"""Instance generators, and the paper's study of the impact of variable consumption."""

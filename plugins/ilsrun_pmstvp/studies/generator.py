@@ -1,6 +1,7 @@
 """Instances after section 6.1 of the paper."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ import numpy as np
 from ilsrun import InputError
 from ilsrun_pmstvp.model.arrays import Floats, Ints, check_size
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.load import cells_of
+from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.plant.horizon import means_between
 
 LEVELS_KW = (30.0, 50.0, 70.0)
@@ -49,8 +52,14 @@ def paper_recipes() -> Iterator[Recipe]:
             yield Recipe(jobs, machines, slots, saturation)
 
 
-def generate_pair(recipe: Recipe, seed: int = 0, spread: float = PAPER_SPREAD) -> Pair:
-    """Each step draws between 1 - spread and 1 + spread times the mean of what is left."""
+def generate_pair(
+    recipe: Recipe, seed: int = 0, spread: float = PAPER_SPREAD, *, feasible: bool = False
+) -> Pair:
+    """Each step draws between 1 - spread and 1 + spread times the mean of what is left.
+
+    The fixed twin always has a schedule. The variable one is sure to only if `feasible`, which
+    lowers the peaks that one schedule would have over the cap.
+    """
     check_size(jobs=recipe.jobs, machines=recipe.machines, slots=recipe.slots)
     if not (0 < recipe.saturation <= 1 and 0 <= spread <= 1 and seed >= 0):
         raise InputError("saturation and spread must lie between 0 and 1, and the seed from 0")
@@ -74,10 +83,9 @@ def generate_pair(recipe: Recipe, seed: int = 0, spread: float = PAPER_SPREAD) -
             cap=levels.sum(),
         )
 
-    return Pair(
-        build([np.ones(duration) for duration in durations]),
-        build([_shape(duration, spread, rng) for duration in durations]),
-    )
+    fixed = build([np.ones(duration) for duration in durations])
+    shapes = [_shape(duration, spread, rng) for duration in durations]
+    return Pair(fixed, build(_under_cap(shapes, fixed, rng) if feasible else shapes))
 
 
 def _durations(recipe: Recipe, rng: np.random.Generator) -> Ints:
@@ -85,12 +93,46 @@ def _durations(recipe: Recipe, rng: np.random.Generator) -> Ints:
     mean = recipe.slots * recipe.machines * recipe.saturation / recipe.jobs
     for _ in range(MAX_DRAWS):
         durations = np.clip(rng.normal(mean, mean / 3, recipe.jobs).round(), 1, recipe.slots)
-        used = np.zeros(recipe.machines)
-        for duration in np.sort(durations)[::-1]:
-            used[used.argmin()] += duration
-        if used.max() <= recipe.slots:
+        if np.bincount(_packing(durations, recipe.machines), durations).max() <= recipe.slots:
             return durations.astype(np.int64)
     raise InputError("jobs of this number and saturation do not fit the machines and slots")
+
+
+def _packing(durations: np.ndarray, machines: int) -> Ints:
+    """[job]: its machine, if the longest job left always goes to the emptiest."""
+    used, hosts = np.zeros(machines), np.empty(len(durations), np.int64)
+    for job in np.argsort(-durations, kind="stable"):
+        hosts[job] = used.argmin()
+        used[hosts[job]] += durations[job]
+    return hosts
+
+
+def _scattered(fixed: Instance, rng: np.random.Generator) -> Schedule:
+    """The jobs of each machine in a random order, with random gaps."""
+    schedule = Schedule(_packing(fixed.durations, fixed.n_machines), np.zeros(fixed.n_jobs))
+    for machine in range(fixed.n_machines):
+        jobs = rng.permutation(np.flatnonzero(schedule.machine == machine))
+        lengths = fixed.durations[jobs]
+        waited = np.sort(rng.integers(fixed.n_slots - lengths.sum() + 1, size=len(jobs)))
+        schedule.start[jobs] = np.cumsum(lengths) - lengths + waited
+    return schedule
+
+
+def _under_cap(shapes: list[Floats], fixed: Instance, rng: np.random.Generator) -> list[Floats]:
+    """Flat jobs keep the cap. So lower the peaks that break it, and the dips to match."""
+    cells = cells_of(fixed, _scattered(fixed, rng))
+    firsts, by_slot = fixed.offsets[:-1], partial(np.bincount, cells.slot, minlength=fixed.n_slots)
+    change = np.round(1000 * np.concatenate(shapes)).astype(np.int64) - 1000
+    while (excess := by_slot(cells.draw * (1 + change / 1000)) - fixed.cap).max() > 1e-9:
+        peaks, dips = np.maximum(change, 0), np.maximum(-change, 0)
+        kept = 1 - excess / np.maximum(by_slot(cells.draw * peaks / 1000), 1e-12)
+        peaks = (peaks * np.where(excess > 1e-9, np.maximum(kept, 0), 1)[cells.slot]).astype(int)
+        # Rounding each job's running sum keeps its energy exact.
+        so_far = np.cumsum(dips) - (np.cumsum(dips) - dips)[firsts][cells.job]
+        wanted, had = (np.add.reduceat(each, firsts)[cells.job] for each in (peaks, dips))
+        had = np.maximum(had, 1)
+        change = peaks - (so_far * wanted // had - (so_far - dips) * wanted // had)
+    return np.split((1000 + change) / 1000, fixed.offsets[1:-1])
 
 
 def _shape(duration: int, spread: float, rng: np.random.Generator) -> Floats:
