@@ -58,9 +58,8 @@ def test_a_problem_of_functions_is_read_and_solved_with_no_preset(tmp_path):
 
 
 def test_a_configuration_names_its_problem_in_any_letter_case():
-    assert ilsrun.load_config({"problem": "Zeroing"}, plugins=PARTS).search.constructors == (
-        "nines",
-    )
+    config = ilsrun.load_config({"problem": "Zeroing"}, plugins=PARTS)
+    assert config.search.constructors == ("nines",)
     with pytest.raises(ilsrun.InputError, match="problem: unknown problem 'zeroin'; did you mean"):
         ilsrun.load_config({"problem": "zeroin"}, plugins=PARTS)
 
