@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 from time import perf_counter
@@ -20,7 +19,7 @@ def run_plan(path: Path, folder: Path, plugins: Sequence[Path], options: RunOpti
     runs = plan.bench_runs()
     if plan.file.tune:
         log("[tune] is for `ilsrun tune`; bench runs the rest of the plan")
-    with closing(Runner(plan, folder, options)) as runner:
+    with Runner(plan, folder, options) as runner:
         return bench(runs, runner)
 
 

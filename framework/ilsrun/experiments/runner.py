@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import attrs
 
@@ -14,6 +14,7 @@ from ilsrun.experiments.plan import Plan, PlannedRun
 from ilsrun.experiments.store import Outcome, Store
 from ilsrun.experiments.worker import Order
 from ilsrun.support.figures import format_cost
+from ilsrun.support.log import log
 
 
 class RunOptions(NamedTuple):
@@ -25,8 +26,6 @@ class RunOptions(NamedTuple):
 
 
 class Runner:
-    """Close it when done."""
-
     def __init__(self, plan: Plan, folder: Path, options: RunOptions) -> None:
         self.store = Store(folder, maximise=plan.problem.maximise)
         self.store.check_folder()
@@ -65,7 +64,12 @@ class Runner:
             self._done_now.add(runs[index].key)
             yield runs[index], outcome
 
-    def close(self) -> None:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            log("interrupted; the finished runs are kept, and the same command goes on from them")
         self.executor.close()
 
 

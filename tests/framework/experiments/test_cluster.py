@@ -4,7 +4,7 @@ import json
 import os
 import signal
 import sys
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
@@ -111,7 +111,7 @@ def test_plugins_travel_with_their_neighbours_and_tune_runs_there(dask, tmp_path
     write_plan(tmp_path, {"a": {}}, [1], [10])
     add_neighbours(tmp_path)
     plan = Plan(tmp_path / "plan.toml", [tmp_path / "count.py"])
-    with closing(Runner(plan, tmp_path / "out", RunOptions(scheduler=dask.address))) as runner:
+    with Runner(plan, tmp_path / "out", RunOptions(scheduler=dask.address)) as runner:
         runs = plan.bench_runs()
         runner.store.begin(runs)
         for name in ("count.py", "helper.py", "start.txt"):

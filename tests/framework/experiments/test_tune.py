@@ -5,6 +5,7 @@ import tomllib
 
 import pytest
 
+from ilsrun.experiments.executors import Local
 from ilsrun.experiments.tuning.dimensions import Range
 from tests.framework.cli.in_process import command
 from tests.framework.experiments.sacks import KNAPSACK, OPTIONS, run, table, write_plan
@@ -77,6 +78,28 @@ def test_killed_halfway_it_repeats_no_run_and_ends_as_it_would_have(tmp_path, mo
     write_plan(halves, TUNE.replace("14", "16"), instances=12)
     assert "13 trial(s) were done already" in run("tune", halves).stderr
     assert len(table(halves, "trials.csv")) == 16
+
+
+def test_trials_that_went_several_at_once_are_recalled_on_fewer_cores(tmp_path, monkeypatch):
+    write_plan(tmp_path, TUNE.replace("14", "8"), instances=8)
+    with monkeypatch.context() as patch:
+        # Nine runs are asked for at a time, and one process does them.
+        patch.setattr(Local, "slots", property(lambda _: 9, lambda *_: None), raising=False)
+        expected = findings(tmp_path, "--processes", 1)
+    (batches,) = json.loads((tmp_path / "out" / "tuning.json").read_text())["tunings"].values()
+    assert list(map(len, batches)) == [3, 3, 1]
+    monkeypatch.setenv("DIARY", str(tmp_path / "diary"))
+    assert findings(tmp_path, "--processes", 1) == expected
+    assert not (tmp_path / "diary").exists()
+
+
+def test_a_start_outside_the_ranges_or_without_a_solution_is_still_the_first_trial(tmp_path):
+    write_plan(tmp_path, TUNE.replace("low = 0.1", "low = 0.5").replace("14", "6"), instances=2)
+    text = (tmp_path / "plan.toml").read_text()
+    (tmp_path / "plan.toml").write_text(text.replace('order = "worst"', 'order = "raise"'))
+    found = findings(tmp_path)
+    assert list(found["start_values"].values()) == [0.3, 0, "raise"]
+    assert found["judgement"]["unsolved"] == {"start": 3, "best": 0}
 
 
 def test_a_part_is_switched_on_and_a_small_space_is_tried_once(tmp_path):

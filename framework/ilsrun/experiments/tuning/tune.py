@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Sequence
-from contextlib import closing
 from pathlib import Path
 
 from ilsrun.errors import InputError, located
@@ -50,7 +49,7 @@ def tune(path: Path, folder: Path, plugins: Sequence[Path], options: RunOptions)
     journal = Journal(folder, _digest(plan, tuning, space, start_runs), space)
     seeds = fresh_seeds(plan.file.seeds)
 
-    with closing(Runner(plan, folder, options)) as runner:
+    with Runner(plan, folder, options) as runner:
         _announce(plan, tuning, space, split, runner.executor.slots)
         log("Trial 1 is the start:")
         bench(start_runs, runner)
