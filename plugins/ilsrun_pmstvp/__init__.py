@@ -9,13 +9,16 @@ from ilsrun.kit import lazy_exports
 
 if TYPE_CHECKING:
     from ilsrun_pmstvp.formats.json_writer import write_instance
+    from ilsrun_pmstvp.model.bill.terms import BILL_RULES
     from ilsrun_pmstvp.model.calendar import Calendar
-    from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
+    from ilsrun_pmstvp.model.instance import ALL_RULES, TOLERANCE, Instance
     from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
     from ilsrun_pmstvp.model.shop.terms import SHOP_RULES
     from ilsrun_pmstvp.samples import sample_instances
 
 __all__ = [
+    "ALL_RULES",
+    "BILL_RULES",
     "SHOP_RULES",
     "TOLERANCE",
     "UNPLACED",
@@ -31,8 +34,9 @@ if not TYPE_CHECKING:
         __name__,
         {
             "ilsrun_pmstvp.formats.json_writer": ["write_instance"],
+            "ilsrun_pmstvp.model.bill.terms": ["BILL_RULES"],
             "ilsrun_pmstvp.model.calendar": ["Calendar"],
-            "ilsrun_pmstvp.model.instance": ["TOLERANCE", "Instance"],
+            "ilsrun_pmstvp.model.instance": ["ALL_RULES", "TOLERANCE", "Instance"],
             "ilsrun_pmstvp.model.schedule": ["UNPLACED", "Schedule"],
             "ilsrun_pmstvp.model.shop.terms": ["SHOP_RULES"],
             "ilsrun_pmstvp.samples": ["sample_instances"],

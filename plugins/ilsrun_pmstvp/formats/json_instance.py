@@ -62,6 +62,10 @@ class _Document:
     changeovers: tuple[Any, ...] = ()
     resources: tuple[Any, ...] = ()
     makespan_cost: float = 0.0
+    meter_slots: int = 1
+    peak_charges: tuple[Any, ...] = ()
+    battery: Any = None
+    scenarios: tuple[Any, ...] = ()
 
 
 @attrs.frozen
@@ -116,6 +120,10 @@ def instance_from_data(data: Any) -> Instance:
         changeovers=document.changeovers,
         resources=document.resources,
         makespan_cost=document.makespan_cost,
+        meter_slots=document.meter_slots,
+        peak_charges=document.peak_charges,
+        battery=document.battery,
+        scenarios=document.scenarios,
     )
 
 

@@ -14,7 +14,7 @@ from ilsrun_pmstvp.formats.json_instance import FORMAT, VERSION
 from ilsrun_pmstvp.model.arrays import Flags, Floats
 from ilsrun_pmstvp.model.instance import Instance
 
-_A_LINE_EACH = ("machines", "jobs", "changeovers", "resources")
+_A_LINE_EACH = ("machines", "jobs", "changeovers", "resources", "peak_charges", "scenarios")
 
 
 def periods_of(flags: Flags) -> list[list[int]]:
@@ -28,13 +28,17 @@ def _series(values: Floats) -> Any:
 
 
 def instance_to_data(instance: Instance) -> dict[str, Any]:
-    is_plain = instance.terms is None and instance.class_lengths is None
+    is_plain = not (instance.terms or instance.bill_terms) and instance.class_lengths is None
     data: dict[str, Any] = {"format": FORMAT, "version": 1 if is_plain else VERSION}
     if calendar := instance.calendar:
         data["calendar"] = attrs.asdict(calendar) | {"start": calendar.time_of(0).isoformat()}
     data["buy"] = instance.buy.tolist()
     for key in ("sell", "solar", "base_load", "cap"):
         data[key] = _series(getattr(instance, key))
+    if bill := instance.bill_terms:
+        data |= _given(bill)
+        if data["grid_limit"] is None:
+            del data["grid_limit"]
     data["machines"] = [_machine_data(instance, machine) for machine in range(instance.n_machines)]
     data["jobs"] = [_job_data(instance, job) for job in range(instance.n_jobs)]
     if terms := instance.terms:
@@ -51,10 +55,16 @@ def _given(value: Any) -> Any:
     """Records as tables of what differs from the defaults."""
     if isinstance(value, tuple):
         return [_given(item) for item in value]
+    if isinstance(value, np.ndarray):
+        return _series(value)
     if not attrs.has(type(value)):
         return value
     pairs = ((field, getattr(value, field.name)) for field in attrs.fields(type(value)))
-    return {field.name: _given(item) for field, item in pairs if item != field.default}
+    return {
+        field.name: _given(item)
+        for field, item in pairs
+        if isinstance(item, np.ndarray) or item != field.default
+    }
 
 
 def _machine_data(instance: Instance, machine: int) -> dict[str, Any]:
@@ -79,7 +89,7 @@ def _job_data(instance: Instance, job: int) -> dict[str, Any]:
         data["machines"] = np.flatnonzero(instance.allowed[job, instance.machine_class]).tolist()
     draw = instance.profiles[:, instance.offsets[job] : instance.offsets[job + 1]].tolist()
     draw = [row[:length] for row, length in zip(draw, instance.lengths[job], strict=True)]
-    if instance.rules and instance.allowed[job].any():
+    if any(instance.shop) and instance.allowed[job].any():
         draw = [row if may else None for row, may in zip(draw, instance.allowed[job], strict=True)]
     given = [row for row in draw if row]
     data["consumption"] = given[0] if all(row == given[0] for row in given) else draw

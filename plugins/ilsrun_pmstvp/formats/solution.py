@@ -1,10 +1,12 @@
-"""A schedule as data: `[[job, machine, start], ...]`, or an object with `jobs` and `on`."""
+"""A schedule as data: `[[job, machine, start], ...]`, or an object with `jobs`, `on`, `battery`."""
 
 from typing import Any
 
 import attrs
 
 from ilsrun.kit import structure
+from ilsrun_pmstvp.model.arrays import as_numbers
+from ilsrun_pmstvp.model.cost import flows_under
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.load import loads_of, timeline_of
 from ilsrun_pmstvp.model.schedule import Schedule
@@ -14,6 +16,7 @@ from ilsrun_pmstvp.model.schedule import Schedule
 class _Solution:
     jobs: list[tuple[int, int, int]]
     on: list[tuple[int, int, int]] | None = None
+    battery: list[float] | None = None
 
 
 def schedule_from_data(instance: Instance, data: Any) -> Schedule:
@@ -23,11 +26,18 @@ def schedule_from_data(instance: Instance, data: Any) -> Schedule:
     schedule = Schedule.from_rows(instance, solution.jobs)
     if solution.on is not None:
         schedule.switch_as_listed(instance, solution.on)
+    if solution.battery:
+        schedule.battery = as_numbers(solution.battery, "battery", signed=True)
     return schedule
 
 
 def schedule_to_data(instance: Instance, schedule: Schedule) -> Any:
-    if instance.shop.switching is None:
+    if instance.rules.isdisjoint({"switching", "battery"}):
         return schedule.rows()
-    on = loads_of(instance, timeline_of(instance, schedule), schedule.on).on
-    return {"jobs": schedule.rows(), "on": [list(period) for period in on]}
+    loads = loads_of(instance, timeline_of(instance, schedule), schedule.on)
+    data: dict[str, Any] = {"jobs": schedule.rows()}
+    if instance.shop.switching:
+        data["on"] = [list(period) for period in loads.on]
+    if (flows := flows_under(instance, loads.total, schedule.battery)) is not None:
+        data["battery"] = (flows + 0.0).tolist()
+    return data

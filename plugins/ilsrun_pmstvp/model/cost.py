@@ -3,8 +3,9 @@
 import numpy as np
 
 from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.bill.battery_plan import best_flows
 from ilsrun_pmstvp.model.instance import Instance
-from ilsrun_pmstvp.model.load import load_of, loads_of, timeline_of
+from ilsrun_pmstvp.model.load import Loads, load_of, loads_of, timeline_of
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.tariff import slot_costs
 from ilsrun_pmstvp.model.timeline import Timeline
@@ -13,39 +14,104 @@ from ilsrun_pmstvp.model.timeline import Timeline
 LEAST_GAIN = 1e-14
 
 
-def total_cost(instance: Instance, timeline: Timeline, load: Floats) -> float:
-    energy = float(slot_costs(instance, load).sum())
+def fits_battery(instance: Instance, flows: Floats) -> bool:
+    """Whether there is one finite number for each meter period."""
+    return flows.shape == (len(instance.bill.meter),) and bool(np.isfinite(flows).all())
+
+
+def flows_under(instance: Instance, load: Floats, given: Floats | None) -> Floats | None:
+    """The battery plan that counts: the one given, or else the best. None without a battery."""
+    if "battery" not in instance.rules:
+        return None
+    if given is not None and fits_battery(instance, given):
+        return given
+    return best_flows(instance.bill, instance.bill.meter.sums(load))
+
+
+def flows_of(instance: Instance, schedule: Schedule) -> Floats | None:
+    return flows_under(instance, load_of(instance, schedule), schedule.battery)
+
+
+def total_cost(
+    instance: Instance, timeline: Timeline, load: Floats, flows: Floats | None = None
+) -> float:
+    if instance.has_plain_bill:
+        energy = float(slot_costs(instance, load).sum())
+    else:
+        bill = instance.bill
+        energy = bill.cost(bill.meter.sums(load), flows_under(instance, load, flows))
     return energy + sum(rule.cost(timeline) for rule in instance.shop)
 
 
 def cost_of(instance: Instance, schedule: Schedule) -> float:
     timeline = timeline_of(instance, schedule)
-    return total_cost(instance, timeline, loads_of(instance, timeline, schedule.on).total)
+    load = loads_of(instance, timeline, schedule.on).total
+    return total_cost(instance, timeline, load, schedule.battery)
 
 
 def turnover_of(instance: Instance, schedule: Schedule) -> float:
     """The money that changes hands, which sets how finely the cost can be known."""
-    energy = slot_costs(instance, load_of(instance, schedule))
+    load, bill = load_of(instance, schedule), instance.bill
+    if instance.has_plain_bill:
+        energy = slot_costs(instance, load)
+    else:
+        net = bill.net(bill.meter.sums(load), flows_under(instance, load, schedule.battery))
+        energy = bill.outlooks.probability[:, None] * bill.outlooks.trade(net)
     return float(np.abs(energy).sum() + cost_of(instance, schedule) - energy.sum())
 
 
 def cost_lines(instance: Instance, schedule: Schedule) -> dict[str, float]:
-    """The cost in parts that add up to it.
-
-    What the shop adds to a slot's bill is shared among its users by their draw in that slot.
-    """
+    """The cost in parts that add up to it."""
     timeline, shop = timeline_of(instance, schedule), instance.shop
     loads = loads_of(instance, timeline, schedule.on)
+    if instance.has_plain_bill:
+        lines = _energy_lines(instance, loads)
+    else:
+        lines = _bill_lines(instance, loads, flows_under(instance, loads.total, schedule.battery))
+    return lines | {rule.cost_line: rule.cost(timeline) for rule in shop if rule.cost_line}
+
+
+def _users(instance: Instance, loads: Loads) -> dict[str, Floats]:
+    shop, users = instance.shop, {"energy for jobs": loads.jobs}
+    if shop.idling or shop.switching:
+        users["energy for idling"] = loads.idling
+    if shop.changeovers:
+        users["energy for changeovers"] = loads.changeovers
+    return users
+
+
+def _energy_lines(instance: Instance, loads: Loads) -> dict[str, float]:
+    """What the shop adds to a slot's bill is shared among its users by their draw in that slot."""
     without_shop = slot_costs(instance, np.zeros(instance.n_slots))
     added = slot_costs(instance, loads.total) - without_shop
     price = added / np.where(loads.total > 0, loads.total, 1.0)
     lines = {"base load and solar": float(without_shop.sum())} if without_shop.any() else {}
-    lines["energy for jobs"] = float(price @ loads.jobs)
-    if shop.idling or shop.switching:
-        lines["energy for idling"] = float(price @ loads.idling)
-    if shop.changeovers:
-        lines["energy for changeovers"] = float(price @ loads.changeovers)
-    return lines | {rule.cost_line: rule.cost(timeline) for rule in shop if rule.cost_line}
+    return lines | {line: float(price @ draw) for line, draw in _users(instance, loads).items()}
+
+
+def _bill_lines(instance: Instance, loads: Loads, flows: Floats | None) -> dict[str, float]:
+    """Where the shop has several users, all that consume in a period share its purchase."""
+    bill, outlooks, load = (
+        instance.bill,
+        instance.bill.outlooks,
+        instance.bill.meter.sums(loads.total),
+    )
+    lines = {
+        line: float(outlooks.probability @ each) for line, each in bill.lines(load, flows).items()
+    }
+    if not (outlooks.solar.any() or bill.battery):
+        del lines["feed-in"]
+    if len(users := _users(instance, loads)) == 1:
+        return lines
+    others = outlooks.base_load + (0.0 if flows is None else np.maximum(flows, 0.0))
+    paid = outlooks.buy * np.maximum(bill.net(load, flows), 0.0)
+    prices = outlooks.probability[:, None] * paid / np.where(load + others > 0, load + others, 1.0)
+    shares = {line: float((prices @ bill.meter.sums(draw)).sum()) for line, draw in users.items()}
+    if others.any():
+        line = "energy for base load and battery" if bill.battery else "energy for base load"
+        shares[line] = float((prices * others).sum())
+    del lines["energy"]
+    return shares | lines
 
 
 def adopt_if_cheaper(instance: Instance, schedule: Schedule, other: Schedule | None) -> float:

@@ -9,7 +9,6 @@ import numpy as np
 from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.memo import per_instance
-from ilsrun_pmstvp.model.tariff import slot_costs
 
 MAX_DENOMINATOR = 100_000
 # A number is on a grid only if it misses by no more than floating point explains.
@@ -54,7 +53,8 @@ def cost_grid(instance: Instance) -> Grid | None:
     step = common_step(np.concatenate([rises, others]))
     if step is None:
         return None
-    idle = slot_costs(instance, np.zeros(instance.n_slots))
+    outlooks = instance.bill.outlooks
+    idle = (outlooks.probability[:, None] * outlooks.trade(-outlooks.surplus)).ravel()
     turnover = np.abs(idle).sum() + np.abs(rises).max() * most_units
     turnover += others.max() * instance.n_jobs * instance.n_slots
     grid = Grid(math.fsum(idle), step, 4 * NOISE * float(turnover))
@@ -63,20 +63,22 @@ def cost_grid(instance: Instance) -> Grid | None:
 
 def _rises(instance: Instance) -> tuple[Floats | None, float]:
     """What one more unit of load can add to a slot's cost, and the most units that count."""
-    if not instance.uses_energy:
+    if not (instance.uses_energy or instance.bill.peaks):
         return np.zeros(1), 0.0
-    unit = load_step(instance)
-    if unit is None:
+    unit, bill, outlooks = load_step(instance), instance.bill, instance.bill.outlooks
+    # A battery's flows lie on no grid, and a peak may be set by the base load alone.
+    if unit is None or bill.battery or bill.peaks:
         return None, 0.0
     # There are three cases: below the solar surplus, across it, and above it.
-    units = np.maximum(instance.surplus, 0.0) / unit
+    units = np.maximum(outlooks.surplus, 0.0) / unit
     units = np.where(np.abs(units - np.round(units)) < NOISE * units, np.round(units), units)
-    sold, bought = instance.sell * (units % 1), instance.buy * (1 - units % 1)
+    buy, sell = (outlooks.probability[:, None] * each for each in (outlooks.buy, outlooks.sell))
+    sold, bought = sell * (units % 1), buy * (1 - units % 1)
     across = np.where(np.abs(sold + bought) < NOISE * np.abs(sold), 0.0, sold + bought)
-    rises = np.concatenate([instance.sell[units >= 1], across, instance.buy]) * unit
+    rises = np.concatenate([sell[units >= 1], across.ravel(), buy.ravel()]) * unit
     most = instance.energies.max(axis=1).sum()
     most += instance.other_draws.max() * instance.n_machines * instance.n_slots
-    return rises, float(most / unit + units.sum())
+    return rises, float(len(outlooks) * most / unit + units.sum())
 
 
 def round_bound(instance: Instance, bound: float) -> float:

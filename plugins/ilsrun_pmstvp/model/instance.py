@@ -22,18 +22,26 @@ from ilsrun_pmstvp.model.arrays import (
     one_each,
     whole_numbers,
 )
+from ilsrun_pmstvp.model.bill.terms import BILL_RULES, Bill, BillTerms
 from ilsrun_pmstvp.model.calendar import Calendar
 from ilsrun_pmstvp.model.consumption import Consumption, lay_out
 from ilsrun_pmstvp.model.shop.durations import Durations
-from ilsrun_pmstvp.model.shop.terms import ShopRules, ShopTerms
+from ilsrun_pmstvp.model.shop.terms import SHOP_RULES, ShopRules, ShopTerms
 from ilsrun_pmstvp.model.typical import typical_size
 
-__all__ = ["TOLERANCE", "Instance"]
+__all__ = ["ALL_RULES", "TOLERANCE", "Instance"]
+
+ALL_RULES = SHOP_RULES | BILL_RULES
 
 # What a sum of draws may be off by, as a share of its size.
 ROUNDING = 1e-14
 # The fields that the first release's pickles lack.
-_SINCE_FIRST_RELEASE: dict[str, Any] = {"notes": (), "class_lengths": None, "terms": None}
+_SINCE_FIRST_RELEASE: dict[str, Any] = {
+    "notes": (),
+    "class_lengths": None,
+    "terms": None,
+    "bill_terms": None,
+}
 
 
 @attrs.frozen(eq=False, slots=False, repr=False, kw_only=True)
@@ -65,6 +73,8 @@ class Instance:
     class_lengths: Ints | None = None
     # What was said about the shop beyond the paper's problem. `shop` holds what follows from it.
     terms: ShopTerms | None = None
+    # Likewise for `bill`.
+    bill_terms: BillTerms | None = None
 
     def __attrs_post_init__(self) -> None:
         for value in vars(self).values():
@@ -112,6 +122,10 @@ class Instance:
         changeovers: Sequence[Mapping[str, Any]] = (),
         resources: Sequence[Mapping[str, Any]] = (),
         makespan_cost: float = 0.0,
+        meter_slots: int = 1,
+        peak_charges: Sequence[Mapping[str, Any]] = (),
+        battery: Mapping[str, Any] | None = None,
+        scenarios: Sequence[Mapping[str, Any]] = (),
     ) -> "Instance":
         """Validate the data and group the machines into classes.
 
@@ -121,7 +135,8 @@ class Instance:
         may differ in length, and None forbids the machine.
 
         `job_rules` and `machine_rules` hold a table for each, with the shop's keys of the JSON
-        format. There `due` is the soft one; the argument `due` is always the hard limit.
+        format. There `due` is the soft one; the argument `due` is always the hard limit. The
+        arguments after them are as in that format too.
         """
         prices = as_numbers(buy, "buy", signed=True)
         if prices.ndim != 1:
@@ -140,6 +155,10 @@ class Instance:
         )
         supply = one_each(solar, slots, "solar")
         from_grid = one_each(grid_limit, slots, "grid_limit", unlimited=True)
+        caps = one_each(cap, slots, "cap", unlimited=True)
+        bill = BillTerms.of(caps, from_grid, meter_slots, peak_charges, battery, scenarios)
+        if bill and bill.has_plain_limits:
+            caps = np.minimum(caps, from_grid + supply)
         instance = cls(
             durations=durations,
             release=np.minimum(whole_numbers(release, jobs, "release"), slots),
@@ -152,7 +171,7 @@ class Instance:
             sell=one_each(sell, slots, "sell", signed=True),
             solar=supply,
             base_load=one_each(base_load, slots, "base_load"),
-            cap=np.minimum(one_each(cap, slots, "cap", unlimited=True), from_grid + supply),
+            cap=caps,
             job_names=_names(job_names, jobs, "job"),
             machine_names=_names(machine_names, machines, "machine"),
             calendar=calendar,
@@ -165,13 +184,17 @@ class Instance:
                 resources,
                 makespan_cost,
             ),
+            bill_terms=bill,
         )
         # Deriving the rules is what checks the terms.
-        _ = instance.shop
+        _ = instance.shop, bill and instance.bill
         return instance
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some of `build`'s arguments changed."""
+        """A copy with some of `build`'s arguments changed.
+
+        Where `cap` has taken in the grid limit, a new `cap` replaces both.
+        """
         kept = ("buy", "sell", "solar", "base_load", "cap", "release", "due", "calendar", "notes")
         arguments = {name: getattr(self, name) for name in (*kept, "job_names", "machine_names")}
         arguments |= {
@@ -184,6 +207,10 @@ class Instance:
             arguments |= {"job_rules": terms.jobs, "machine_rules": terms.machines}
             arguments |= {"changeovers": terms.changeovers, "resources": terms.resources}
             arguments["makespan_cost"] = terms.makespan_cost
+        if bill := self.bill_terms:
+            arguments |= attrs.asdict(bill, recurse=False)
+            if bill.has_plain_limits and "cap" in changes:
+                del arguments["grid_limit"]
         return self.build(**(arguments | changes))
 
     def _consumption(self) -> Sequence[Consumption]:
@@ -215,9 +242,20 @@ class Instance:
         return rules if self.class_lengths is None else attrs.evolve(rules, durations=Durations())
 
     @cached_property
+    def bill(self) -> Bill:
+        series = {key: getattr(self, key) for key in ("buy", "sell", "solar", "base_load")}
+        return Bill.of(self.bill_terms, self.cap, series)
+
+    @cached_property
+    def has_plain_bill(self) -> bool:
+        """Whether the series by slot say all about the bill."""
+        return self.bill_terms is None or not self.bill.rules
+
+    @cached_property
     def rules(self) -> frozenset[str]:
         """The names of the rules that it uses beyond the paper's."""
-        return frozenset(rule.name for rule in self.shop)
+        names = frozenset(rule.name for rule in self.shop)
+        return names if self.has_plain_bill else names | self.bill.rules
 
     @cached_property
     def lengths(self) -> Ints:
@@ -244,7 +282,7 @@ class Instance:
     def uses_energy(self) -> bool:
         """Whether anything is drawn, and at a price."""
         is_drawn = self.profiles.any() or self.other_draws.any()
-        return bool(is_drawn and (self.buy.any() or self.sell.any()))
+        return bool((is_drawn or self.bill.battery) and not self.bill.is_free)
 
     @cached_property
     def offsets(self) -> Ints:
@@ -261,26 +299,49 @@ class Instance:
         return np.add.reduceat(self.profiles, self.offsets[:-1], axis=1).T.copy()
 
     @cached_property
+    def most_draw(self) -> float:
+        """What jobs and machines could draw in one slot."""
+        most = np.maximum(self.profiles.max(axis=1), self.other_draws.max())
+        return float(most @ self.class_sizes)
+
+    @property
+    def most_period_draw(self) -> Floats:
+        """[period]: the same for each meter period."""
+        return self.most_draw * self.bill.meter.lengths.astype(np.float64)
+
+    @cached_property
     def headroom(self) -> Floats:
         """[slot]: what the cap leaves for jobs. Always finite: at most what they could draw."""
-        most = float(
-            np.maximum(self.profiles.max(axis=1), self.other_draws.max()) @ self.class_sizes
-        )
-        return np.minimum(self.cap - self.base_load, most)
+        if self.has_plain_bill:
+            return np.minimum(self.cap - self.base_load, self.most_draw)
+        # One slot may take all that its meter period has.
+        return np.minimum(self.bill.meter.spread(self.bill.most_load), self.most_draw)
 
     @cached_property
     def outer_limit(self) -> Floats:
         """[slot]: no load of jobs that the validator accepts is above this. For proofs."""
-        return self.headroom + TOLERANCE + self._rounding
+        # The battery's own limits have the tolerance too.
+        tolerances = 3 if "battery" in self.rules else 1
+        return self.headroom + tolerances * TOLERANCE + self._rounding
 
     @cached_property
     def inner_limit(self) -> Floats:
-        """[slot]: the same limit with rounding counted against the load. For making schedules."""
-        return self.headroom + TOLERANCE - np.minimum(self._rounding, TOLERANCE / 2)
+        """[slot]: the validator accepts all loads up to this. For making schedules."""
+        if self.has_plain_bill:
+            return self.headroom + TOLERANCE - np.minimum(self._rounding, TOLERANCE / 2)
+        meter = self.bill.meter
+        return meter.spread(self.period_limit(self.bill.safe_load) / meter.lengths)
+
+    def period_limit(self, room: Floats) -> Floats:
+        """[period]: one of the bill's rooms as a finite limit for making schedules."""
+        return np.minimum(room, self.most_period_draw) + TOLERANCE / 2
 
     @property
     def _rounding(self) -> Floats:
-        return ROUNDING * (np.abs(self.headroom) + self.base_load)
+        if self.has_plain_bill:
+            return ROUNDING * (np.abs(self.headroom) + self.base_load)
+        others = (self.bill.outlooks.base_load + self.bill.outlooks.solar).max(axis=0)
+        return ROUNDING * (np.abs(self.headroom) + self.bill.meter.spread(others))
 
     @cached_property
     def surplus(self) -> Floats:
@@ -291,7 +352,7 @@ class Instance:
     def typical_draw(self) -> float:
         """What a job takes in a slot, on average and outliers aside. Never zero."""
         weights = self.class_sizes[:, None].astype(np.float64)
-        if self.rules:
+        if any(self.shop):
             # Padding and forbidden machines are zeros that no job draws.
             weights = weights * ((self.profiles > 0) | ~self.profiles.any())
         return typical_size(self.profiles, weights)
@@ -299,7 +360,7 @@ class Instance:
     @cached_property
     def typical_price(self) -> float:
         """The mean size of a price, outliers aside. Never zero."""
-        return typical_size(np.maximum(np.abs(self.buy), np.abs(self.sell)))
+        return self.bill.typical_price
 
     @property
     def typical_cost(self) -> float:

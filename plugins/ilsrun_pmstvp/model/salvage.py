@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import TOLERANCE, Ints
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats, Ints
+from ilsrun_pmstvp.model.cost import flows_of
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.load import cells_of, load_of
 from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
@@ -14,7 +15,7 @@ _INCOMPLETE = ("missing", "link to missing")
 
 def salvage(instance: Instance, schedule: Schedule) -> None:
     """Remove jobs until the rest break no rule. Jobs with the most freedom go first."""
-    schedule.faults, schedule.on = (), None
+    schedule.faults, schedule.on, schedule.battery = (), None, None
     if not schedule.machine.shape == schedule.start.shape == (instance.n_jobs,):
         empty = Schedule.empty(instance)
         schedule.machine, schedule.start = empty.machine, empty.start
@@ -23,10 +24,12 @@ def salvage(instance: Instance, schedule: Schedule) -> None:
     placed = instance.n_jobs + 1
     # Taking a job out can call for a longer changeover before the next.
     while placed > (placed := len(schedule.placed())):
+        flows = flows_of(instance, schedule)
+        room = instance.bill.room_beside(0.0 if flows is None else flows)
         for violation in violations_of(instance, schedule):
             jobs = list(violation.jobs)
             if violation.slot is not None:
-                _relieve(instance, schedule, violation.slot, freedom)
+                _relieve(instance, schedule, violation.slot, room, freedom)
             elif (
                 jobs
                 and violation.kind not in _INCOMPLETE
@@ -35,12 +38,17 @@ def salvage(instance: Instance, schedule: Schedule) -> None:
                 schedule.remove(max(jobs, key=freedom.item))
 
 
-def _relieve(instance: Instance, schedule: Schedule, slot: int, freedom: Ints) -> None:
-    excess = load_of(instance, schedule)[slot] + instance.base_load[slot] - instance.cap[slot]
-    cells = cells_of(instance, schedule)
-    here = np.flatnonzero(cells.slot == slot)
+def _relieve(
+    instance: Instance, schedule: Schedule, slot: int, room: Floats, freedom: Ints
+) -> None:
+    """`slot` is the first of its meter period."""
+    bill, cells = instance.bill, cells_of(instance, schedule)
+    period = slot // bill.meter.slots
+    excess = bill.meter.sums(load_of(instance, schedule))[period] - room[period]
+    here = np.flatnonzero(cells.slot // bill.meter.slots == period)
     for cell in sorted(here, key=lambda cell: (freedom[cells.job[cell]] == 0, -cells.draw[cell])):
         if excess <= TOLERANCE:
             return
-        schedule.remove(cells.job[cell])
-        excess -= cells.draw[cell]
+        if schedule.machine[job := cells.job[cell]] != UNPLACED:
+            schedule.remove(job)
+            excess -= cells.draw[here][cells.job[here] == job].sum()

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ilsrun_pmstvp.model import wording
-from ilsrun_pmstvp.model.arrays import Ints
+from ilsrun_pmstvp.model.arrays import Floats, Ints
 from ilsrun_pmstvp.model.instance import Instance
 
 UNPLACED = -1
@@ -24,6 +24,10 @@ def _as_switches(periods: Iterable[Iterable[int]] | None) -> Ints | None:
     return None if periods is None else _as_indices([list(each) for each in periods]).reshape(-1, 3)
 
 
+def _as_flows(flows: ArrayLike | None) -> Floats | None:
+    return None if flows is None else np.array(flows, dtype=np.float64)
+
+
 @attrs.define(eq=False, getstate_setstate=False)
 class Schedule:
     """The machine and the start slot of each job. A removed or skipped job's is UNPLACED."""
@@ -35,6 +39,9 @@ class Schedule:
     # Rows of a machine, a slot at which it goes on and one at which it goes off, or -1 for none.
     # They need not pair up row by row, so that a move changes only a few. Read `on` instead.
     switches: Ints | None = attrs.field(default=None, alias="on", converter=_as_switches)
+    # The battery's flow in each meter period, positive when charging. With None, the best plan
+    # for the jobs is worked out whenever the schedule is checked or drawn.
+    battery: Floats | None = attrs.field(default=None, converter=_as_flows)
 
     @property
     def on(self) -> list[list[int]] | None:
@@ -59,14 +66,19 @@ class Schedule:
         has_same_places = np.array_equal(self.machine, other.machine) and np.array_equal(
             self.start, other.start
         )
-        return has_same_places and (self.faults, self.on) == (other.faults, other.on)
+        mine, theirs = (
+            (each.faults, each.on, None if each.battery is None else each.battery.tolist())
+            for each in (self, other)
+        )
+        return has_same_places and mine == theirs
 
     def __getstate__(self) -> dict[str, Any]:
         state = {"machine": self.machine, "start": self.start, "faults": self.faults}
-        return state if self.switches is None else state | {"switches": self.switches}
+        optional = {"switches": self.switches, "battery": self.battery}
+        return state | {name: value for name, value in optional.items() if value is not None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in ({"switches": None} | state).items():
+        for name, value in ({"switches": None, "battery": None} | state).items():
             object.__setattr__(self, name, value)
 
     @classmethod
@@ -121,10 +133,10 @@ class Schedule:
             self.machine[np.asarray(jobs)] = UNPLACED
 
     def copy(self) -> "Schedule":
-        return Schedule(self.machine, self.start, self.faults, self.on)
+        return Schedule(self.machine, self.start, self.faults, self.on, self.battery)
 
     def assign(self, other: "Schedule") -> None:
         """Become the same as another schedule, in place."""
         self.machine[:] = other.machine
         self.start[:] = other.start
-        self.on = other.on
+        self.on, self.battery = other.on, other.battery

@@ -1,51 +1,78 @@
 """What a load costs."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.bill.curves import Curves
+from ilsrun_pmstvp.model.bill.steering import MOST_CORNERS, Steering
 from ilsrun_pmstvp.model.instance import Instance
+
+__all__ = [
+    "Curves",
+    "Steering",
+    "added_costs",
+    "cost_corners",
+    "curves_of",
+    "slot_costs",
+    "steering_of",
+]
 
 # In typical costs: dearer than any plan that keeps the cap.
 OVER_CAP = 1e6
 
 
 def slot_costs(instance: Instance, load: Floats) -> Floats:
-    """What each slot costs under this load of jobs and machines. Negative where it earns."""
+    """What each slot of a plain bill costs under this load. Negative where it earns."""
     net = load + instance.base_load - instance.solar
     return np.where(net > 0, instance.buy, instance.sell) * net
 
 
 def added_costs(instance: Instance, load: Floats, draw: float) -> Floats:
     """What a further draw would cost in each slot, with a forbidding price for breaking the cap."""
+    if not instance.has_plain_bill:
+        return _added_to_bill(instance, instance.bill.meter.sums(load), draw)
     is_over = (load + draw > instance.inner_limit) & (draw > 0)
     rise = slot_costs(instance, load + draw) - slot_costs(instance, load)
     return rise + OVER_CAP * instance.typical_cost * is_over
 
 
+def _added_to_bill(instance: Instance, load: Floats, draw: float) -> Floats:
+    """As if the draw lasted its whole meter period, and the battery stood still."""
+    bill, outlooks, more = instance.bill, instance.bill.outlooks, draw * instance.bill.meter.lengths
+    net = bill.net(load, None)
+    rises = outlooks.trade(net + more) - outlooks.trade(net)
+    for peak in bill.peaks:
+        above = np.maximum(peak.rates(net + more) - peak.billed(net)[:, None], 0.0)
+        rises[:, peak.periods] += peak.price * above
+    # Counting on the battery is a risk, but a smaller one than what no battery makes up for.
+    is_over = sum(
+        weight * ((load + more > instance.period_limit(room)) & (draw > 0))
+        for weight, room in ((1e-3, bill.safe_load), (1.0, bill.most_load))
+    )
+    rise = outlooks.probability @ rises / bill.meter.lengths
+    return bill.meter.spread(rise + OVER_CAP * instance.typical_cost * is_over)
+
+
 def cost_corners(instance: Instance) -> tuple[Floats, Floats]:
-    """[slot, 3]: the loads between which a slot's cost is linear, and the costs there."""
+    """[slot, 3]: the loads between which a plain bill's cost is linear, and the costs there."""
     most = np.maximum(instance.outer_limit, 0.0)
     loads = np.stack([np.zeros_like(most), np.clip(instance.surplus, 0.0, most), most])
     costs = np.where(loads == instance.surplus, 0.0, slot_costs(instance, loads))
     return loads.T.copy(), costs.T.copy()
 
 
-class Curves(NamedTuple):
-    """All that search sees of the bill: each meter period's cost as a function of its load.
-
-    Up to a constant, it is `slope * load` plus `rises * max(load - corners, 0)` for each corner.
-    """
-
-    slots_a_period: int
-    slope: Floats  # [period]
-    corners: Floats  # [corner, period]
-    rises: Floats
-    # The most that jobs and machines may draw in the period.
-    limit: Floats
-
-
 def curves_of(instance: Instance) -> Curves:
+    """Exact for a plain bill. For any other, the first curves of `steering_of`."""
+    if not instance.has_plain_bill:
+        return steering_of(instance).curves
     rises = (instance.buy - instance.sell)[None]
     return Curves(1, instance.sell, instance.surplus[None], rises, instance.inner_limit)
+
+
+def steering_of(instance: Instance, most_corners: int = MOST_CORNERS) -> Steering:
+    """A fresh one, which first takes the jobs' energy to be spread evenly."""
+    lengths = instance.bill.meter.lengths
+    usable = instance.allowed | ~instance.allowed.any(axis=1, keepdims=True)
+    energy = np.where(usable, instance.energies, np.inf).min(axis=1).sum()
+    even = np.clip(instance.bill.safe_load, 0.0, energy / instance.n_slots * lengths)
+    return Steering(instance.bill, instance.most_period_draw, even, most_corners)

@@ -7,7 +7,7 @@ import numpy as np
 from ilsrun import Verdict
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats
-from ilsrun_pmstvp.model.cost import total_cost
+from ilsrun_pmstvp.model.cost import fits_battery, flows_under, total_cost
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.load import changeover_cells, loads_of, timeline_of
 from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
@@ -44,8 +44,15 @@ def _inspect(instance: Instance, schedule: Schedule) -> tuple[float, list[Violat
     if shop.changeovers:
         found += shop.changeovers.blocked(timeline, instance.down[instance.machine_class], instance)
     found += _wrongly_switched(instance, timeline, schedule.on or loads.on)
-    found += _over_cap(instance, loads.total)
-    return total_cost(instance, timeline, loads.total), found
+    load, flows = loads.total, None
+    if schedule.battery is not None:
+        found += _misfit_plan(instance, schedule.battery)
+    if instance.has_plain_bill:
+        found += _over_cap(instance, load)
+    else:
+        flows = flows_under(instance, load, schedule.battery)
+        found += instance.bill.violations(instance.bill.meter.sums(load), flows, instance)
+    return total_cost(instance, timeline, load, flows), found
 
 
 def _misplaced(instance: Instance, schedule: Schedule, timeline: Timeline) -> Iterator[Violation]:
@@ -136,6 +143,18 @@ def _wrongly_switched(instance: Instance, timeline: Timeline, on: Periods) -> It
                 f"which is not switched on at {wording.moment(instance, slot)}"
             )
             yield Violation("switching", message, (job,))
+
+
+def _misfit_plan(instance: Instance, flows: Floats) -> Iterator[Violation]:
+    if instance.bill.battery is None:
+        if flows.any():
+            yield Violation("battery", "the schedule has a battery plan, but there is no battery")
+    elif not fits_battery(instance, flows):
+        message = (
+            f"the battery plan needs a number for each of the {len(instance.bill.meter)} meter "
+            f"periods, but has {np.isfinite(flows).sum()}"
+        )
+        yield Violation("battery", message)
 
 
 def _over_cap(instance: Instance, load: Floats) -> Iterator[Violation]:

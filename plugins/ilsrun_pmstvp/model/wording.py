@@ -61,3 +61,8 @@ def power(instance: Names, energy_in_slot: float) -> str:
 
 def energy(instance: Names, amount: float) -> str:
     return f"{amount:,.1f} kWh" if instance.calendar else f"{amount:,.1f}"
+
+
+def exact_energy(instance: Names, amount: float) -> str:
+    """For an amount that may be tiny."""
+    return f"{amount:g}{' kWh' if instance.calendar else ''}"

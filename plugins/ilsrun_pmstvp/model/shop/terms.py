@@ -67,20 +67,20 @@ class ShopTerms:
         if len(changeovers) > MAX_ENTRIES:
             raise InputError(f"more entries than the limit of {MAX_ENTRIES:,}", place="changeovers")
         terms = cls(
-            _records(jobs, JobTerms, "jobs"),
-            _records(machines, MachineTerms, "machines"),
+            records(jobs, JobTerms, "jobs"),
+            records(machines, MachineTerms, "machines"),
             tuple(
                 Changeover.from_data(entry, f"changeovers[{index}]")
                 for index, entry in enumerate(changeovers)
             ),
-            _records(resources, Resource, "resources"),
+            records(resources, Resource, "resources"),
             structure(makespan_cost, float, "makespan_cost"),
         )
         is_plain = {*terms.jobs, *terms.machines} <= {JobTerms(), MachineTerms()}
         return None if is_plain and not (changeovers or resources or makespan_cost) else terms
 
 
-def _records(tables: Sequence[Mapping[str, Any] | Any], kind: type, place: str) -> tuple[Any, ...]:
+def records(tables: Sequence[Mapping[str, Any] | Any], kind: type, place: str) -> tuple[Any, ...]:
     return tuple(
         table if isinstance(table, kind) else structure(table, kind, f"{place}[{index}]")
         for index, table in enumerate(tables)

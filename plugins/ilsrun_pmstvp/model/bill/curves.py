@@ -1,0 +1,88 @@
+"""Each meter period's cost as a piecewise-linear function of its load."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsrun_pmstvp.model.arrays import Floats
+
+
+class Curves(NamedTuple):
+    """All that search sees of the bill: each meter period's cost as a function of its load.
+
+    Up to a constant, it is `slope * load` plus `rises * max(load - corners, 0)` for each corner.
+    """
+
+    slots_a_period: int
+    slope: Floats  # [period]
+    corners: Floats  # [corner, period]
+    rises: Floats
+    # The most that jobs and machines may draw in the period.
+    limit: Floats
+
+
+def _in_order(corners: Floats, rises: Floats) -> tuple[Floats, Floats]:
+    """Sorted, and without the rows that no period needs. Corners that do not rise come last."""
+    is_real = rises != 0
+    order = np.argsort(np.where(is_real, corners, np.inf), axis=0, kind="stable")
+    cells = order[: max(1, is_real.sum(axis=0).max())] * len(order[0]) + np.arange(len(order[0]))
+    return corners.ravel()[cells], rises.ravel()[cells]
+
+
+def tidied(curves: Curves) -> Curves:
+    """The same costs, with the corners in order and no two at one load."""
+    corners, rises = _in_order(curves.corners, curves.rises)
+    for row in np.flatnonzero((corners[1:] == corners[:-1]).any(axis=1)).tolist():
+        passed_on = np.where(corners[row] == corners[row + 1], rises[row], 0.0)
+        rises[row] -= passed_on
+        rises[row + 1] += passed_on
+    corners, rises = _in_order(corners, rises)
+    return curves._replace(corners=corners, rises=rises)
+
+
+def within(curves: Curves, most: Floats) -> Curves:
+    """The same costs for loads from 0 to `most`, without the corners outside."""
+    is_below, is_above = curves.corners <= 0, curves.corners >= most
+    slope = curves.slope + (curves.rises * is_below).sum(axis=0)
+    return tidied(curves._replace(slope=slope, rises=curves.rises * ~(is_below | is_above)))
+
+
+def with_corners(curves: Curves, count: int) -> Curves:
+    """Exactly so many corners. Tidy curves with more have neighbours merged where it errs least."""
+    corners, rises, turn = curves.corners.copy(), curves.rises.copy(), 0
+    while (surplus := (rises != 0).sum(axis=0) - count).max() > 0:
+        # Pairs that share no corner, every other time from the second corner on.
+        first, turn = turn % 2 if len(rises) > 2 else 0, turn + 1
+        left, right = slice(first, len(rises) - 1, 2), slice(first + 1, None, 2)
+        sizes, gaps = np.abs(rises[left]), corners[right] - corners[left]
+        is_pair = rises[right] != 0
+        share = np.abs(rises[right]) / np.where(is_pair, sizes + np.abs(rises[right]), 1.0)
+        errors = np.where(is_pair, sizes * share * gaps, np.inf)
+        ranks = errors.argsort(axis=0).argsort(axis=0)
+        merges = is_pair & (ranks < np.minimum(surplus, (surplus + count) // 4 + 1))
+        corners[left] += merges * share * gaps
+        rises[left] += merges * rises[right]
+        rises[right] *= ~merges
+        corners, rises = _in_order(corners, rises)
+    padding = np.zeros((max(0, count - len(rises)), len(curves.slope)))
+    return curves._replace(corners=np.vstack([corners, padding]), rises=np.vstack([rises, padding]))
+
+
+def with_battery(curves: Curves, prices: Floats, flows: Floats, room: Floats) -> Curves:
+    """The costs if each period chooses its own flow. `curves` are tidy, and of load plus flow.
+
+    It charges up to `flows[2]` while energy costs less than `prices[0]`, discharges down to
+    `flows[0]` while it costs more than `prices[1]`, and else takes `flows[1]`. Load plus flow stays
+    within `room`. So each part of a rise moves to the load at which it is felt.
+    """
+    rises = curves.rises * (curves.corners < room)
+    slopes = np.cumsum(np.vstack([curves.slope, rises]), axis=0)
+    # At the grid limit, the price rises until the battery gives all that it may.
+    is_limited = np.isfinite(room)
+    slopes = np.vstack([slopes, np.maximum(slopes[-1], np.where(is_limited, prices[1], -np.inf))])
+    corners = np.vstack([curves.corners, np.where(is_limited, room, 0.0)])
+    parts = [np.minimum(slopes, prices[0]), np.clip(slopes, *prices), np.maximum(slopes, prices[1])]
+    return curves._replace(
+        corners=np.vstack([corners - flow for flow in flows[::-1]]),
+        rises=np.vstack([np.diff(part, axis=0) for part in parts]),
+    )

@@ -1,0 +1,199 @@
+"""The linear programme for the battery's plan under a given load.
+
+It is a relaxation: it may charge and discharge at once where prices are negative, and both buy and
+sell where selling pays more. `battery_plan` closes that gap.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
+from ilsrun_pmstvp.model.bill.battery import Battery
+from ilsrun_pmstvp.model.bill.terms import Bill
+
+# In the programme's units, which are about the battery's power and a typical price.
+FEASIBILITY = 1e-9
+# HiGHS takes 1e20 for infinite, and loses the small prices long before.
+STEEPEST = 1e9
+
+
+class Dispatch(NamedTuple):
+    # A plan that the battery can follow. It breaks the grid limit only if every plan does.
+    flows: Floats
+    # [period]: what one more unit in the battery would save.
+    worth: Floats
+    # [charge, scenario]: the purchase per slot from which on the charge was counted.
+    thresholds: Floats
+
+
+class DispatchProgram:
+    """Kept between loads, so that each solve starts from the last one's basis. Not thread-safe.
+
+    A period's flow is cut into `pieces` where a scenario turns from selling to buying. A peak's
+    rows join only once a plan has broken them.
+    """
+
+    def __init__(self, bill: Bill, battery: Battery) -> None:
+        import highspy
+
+        self.bill, self.battery, self.model = bill, battery, highspy.Highs()
+        for name, value in [
+            ("output_flag", False),
+            ("threads", 1),
+            ("primal_feasibility_tolerance", FEASIBILITY),
+            ("dual_feasibility_tolerance", FEASIBILITY),
+            # Exact edge weights would be worked out afresh for each load.
+            ("simplex_dual_edge_weight_strategy", 1),
+        ]:
+            self.model.setOptionValue(name, value)
+        self.unit = float(max(battery.most_in.max(), battery.most_out.max())) or 1.0
+        self._add_battery()
+        self._add_trade()
+        self._add_peaks()
+
+    def add_columns(self, costs: Floats, lower: ArrayLike, upper: ArrayLike) -> Ints:
+        """`costs` are prices, and the limits are in `unit`s."""
+        first, none = int(self.model.getNumCol()), np.empty(0, np.int32)
+        limits = (
+            np.broadcast_to(each, costs.shape).astype(float).ravel() for each in (lower, upper)
+        )
+        self.model.addCols(costs.size, self._scaled(costs.ravel()), *limits, 0, none, none, none)
+        return first + np.arange(costs.size).reshape(costs.shape)
+
+    def add_rows(self, lower: ArrayLike, upper: ArrayLike, *terms: tuple[Ints, ArrayLike]) -> Ints:
+        """Each term has a column and its coefficient for every row."""
+        first, count = int(self.model.getNumRow()), len(terms[0][0])
+        columns = np.stack([each for each, _ in terms], axis=1).astype(np.int32)
+        values = np.stack([np.broadcast_to(each, count) for _, each in terms], axis=1, dtype=float)
+        starts = np.arange(count, dtype=np.int32) * len(terms)
+        limits = (np.broadcast_to(each, count).astype(float) for each in (lower, upper))
+        self.model.addRows(count, *limits, columns.size, starts, columns.ravel(), values.ravel())
+        return first + np.arange(count)
+
+    def _scaled(self, prices: Floats) -> Floats:
+        return np.clip(prices / self.bill.typical_price, -STEEPEST, STEEPEST)
+
+    def _add_battery(self) -> None:
+        battery, unit, free = self.battery, self.unit, np.zeros(len(self.bill.meter))
+        self.charge = self.add_columns(free, 0.0, battery.most_in / unit)
+        self.discharge = self.add_columns(free + battery.wear, 0.0, battery.most_out / unit)
+        # The levels count from the initial one, which comes first.
+        lowest = np.concatenate([[battery.initial], free[1:], [battery.final]])
+        highest = np.concatenate([[battery.initial], free + battery.capacity])
+        limits = ((each - battery.initial) / unit for each in (lowest, highest))
+        level = self.add_columns(np.zeros(len(lowest)), *limits)
+        self._balance = self.add_rows(
+            0.0,
+            0.0,
+            (level[:-1], 1.0),
+            (self.charge, battery.efficiency),
+            (self.discharge, -1 / battery.efficiency),
+            (level[1:], -1.0),
+        )
+
+    def _add_trade(self) -> None:
+        outlooks, battery = self.bill.outlooks, self.battery
+        order = np.argsort(outlooks.surplus, axis=0, kind="stable")
+        self._turns = np.take_along_axis(outlooks.surplus, order, axis=0)
+        spreads = outlooks.probability[:, None] * (outlooks.buy - outlooks.sell)
+        rises = [outlooks.probability @ outlooks.sell, *np.take_along_axis(spreads, order, axis=0)]
+        slopes = np.cumsum(rises, axis=0)
+        # The last piece is what exceeds the grid limit: dearer than any way to avoid it.
+        dearest = 2 * np.abs(slopes).max() + sum(peak.price for peak in self.bill.peaks)
+        excess = 2 * (dearest + battery.wear + self.bill.typical_price) / battery.efficiency**2
+        self.slopes = np.vstack([slopes, np.full(len(self.charge), excess)])
+        self.pieces = self.add_columns(self.slopes, 0.0, 0.0)
+        lowest = -battery.most_out / self.unit
+        terms = [(self.charge, 1.0), (self.discharge, -1.0), *((row, -1.0) for row in self.pieces)]
+        self.add_rows(lowest, lowest, *terms)
+
+    def _add_peaks(self) -> None:
+        peaks, probability = self.bill.peaks, self.bill.outlooks.probability
+        self._peak_prices = np.outer([peak.price for peak in peaks], probability)
+        paid = np.array([peak.paid for peak in peaks])[:, None]
+        self._thresholds = self.add_columns(self._peak_prices, paid / self.unit, np.inf)
+        self._has_row = [np.zeros((len(probability), len(peak.periods)), bool) for peak in peaks]
+        # For each row of a peak: its index, its slack column, and the charge, scenario and period.
+        self._peak_rows: Ints = np.empty((5, 0), np.int64)
+
+    def solve(self, load: Floats, sharing: Floats | None = None) -> Dispatch | None:
+        """None if HiGHS fails. Each charge is on the mean of its `sharing` highest periods."""
+        self._load = load
+        self._sharing = np.ones(len(self.bill.peaks)) if sharing is None else sharing
+        self._set_load()
+        while (values := self.run()) is not None:
+            thresholds = values[self._thresholds] * self.unit
+            if not self.add_peak_rows(self.net_flows(values), thresholds):
+                duals = np.array(self.model.getSolution().row_dual)
+                worth = duals[self._balance] * self.bill.typical_price
+                return Dispatch(self.flows(values), worth, thresholds)
+        return None
+
+    def _set_load(self) -> None:
+        battery, load, model = self.battery, self._load, self.model
+        top = np.clip(self.bill.grid_room - load, -battery.most_out, battery.most_in)
+        turns = np.clip(self._turns - load, -battery.most_out, top)
+        # [piece + 1, period]: the flows between which each piece lies.
+        self.edges = np.vstack([-battery.most_out, turns, top, battery.most_in])
+        widths = np.diff(self.edges, axis=0).ravel() / self.unit
+        model.changeColsBounds(widths.size, _indices(self.pieces), np.zeros_like(widths), widths)
+        rows, slacks, charge, scenario, period = self._peak_rows
+        if rows.size:
+            most = self._peak_sides(scenario, period)
+            model.changeRowsBounds(rows.size, _indices(rows), np.full(rows.size, -np.inf), most)
+            prices = self._scaled(self._slack_prices(charge, scenario, period))
+            model.changeColsCost(rows.size, _indices(slacks), prices)
+
+    def _peak_sides(self, scenario: Ints, period: Ints) -> Floats:
+        return (self.bill.outlooks.surplus[scenario, period] - self._load[period]) / self.unit
+
+    def _slack_prices(self, charge: Ints, scenario: Ints, period: Ints) -> Floats:
+        shared_by = self._sharing[charge] * self.bill.meter.lengths[period]
+        return self._peak_prices[charge, scenario] / shared_by
+
+    def add_peak_rows(self, flows: Floats, thresholds: Floats) -> bool:
+        """Add the missing rows that these flows break. Returns whether there were any."""
+        net, before = self.bill.net(self._load, flows), self._peak_rows.size
+        for index, (peak, has_row) in enumerate(zip(self.bill.peaks, self._has_row, strict=True)):
+            is_over: Flags = peak.rates(net) > thresholds[index, :, None] + FEASIBILITY * self.unit
+            scenario, at = np.nonzero(is_over & ~has_row)
+            if not at.size:
+                continue
+            has_row |= is_over
+            charge, period = np.full_like(at, index), peak.periods[at]
+            slacks = self.add_columns(self._slack_prices(charge, scenario, period), 0.0, np.inf)
+            rows = self.add_rows(
+                -np.inf,
+                self._peak_sides(scenario, period),
+                (self.charge[period], 1.0),
+                (self.discharge[period], -1.0),
+                (self._thresholds[index, scenario], -peak.lengths[at]),
+                (slacks, -1.0),
+            )
+            self._peak_rows = np.hstack([self._peak_rows, [rows, slacks, charge, scenario, period]])
+        return self._peak_rows.size > before
+
+    def run(self) -> Floats | None:
+        """The columns' values, if HiGHS finds any that keep the rows."""
+        import highspy
+
+        for _ in range(2):
+            self.model.run()
+            if self.model.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+                return np.array(self.model.getSolution().col_value)
+            self.model.clearSolver()
+        return None
+
+    def net_flows(self, values: Floats) -> Floats:
+        return (values[self.charge] - values[self.discharge]) * self.unit
+
+    def flows(self, values: Floats) -> Floats:
+        efficiency = self.battery.efficiency
+        changes = values[self.charge] * efficiency - values[self.discharge] / efficiency
+        return self.battery.flows_for(changes * self.unit)
+
+
+def _indices(indices: Ints) -> Any:
+    return indices.ravel().astype(np.int32)

@@ -1,0 +1,80 @@
+"""Charges on the highest purchase of any meter period."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from ilsrun import InputError
+from ilsrun_pmstvp.model.arrays import Floats, Ints
+from ilsrun_pmstvp.model.bill.meter import Meter
+from ilsrun_pmstvp.model.shop.rule import check_amount
+
+MAX_CHARGES = 100
+# For the charged periods of all charges, times the scenarios.
+MAX_CHARGED = 10_000_000
+
+
+@attrs.frozen(kw_only=True)
+class PeakCharge:
+    name: str | None = None
+    price: float
+    paid: float = 0.0
+    periods: tuple[tuple[int, int], ...] | None = None
+
+
+@attrs.frozen(eq=False)
+class Peak:
+    """Costs `price` times how far the highest purchase, per slot, exceeds `paid`."""
+
+    cost_line: str
+    price: float
+    paid: float
+    # The meter periods that count, and their slots.
+    periods: Ints
+    lengths: Ints
+
+    def rates(self, net: Floats) -> Floats:
+        """[scenario, charged period]: the purchase per slot."""
+        return net[:, self.periods] / self.lengths
+
+    def billed(self, net: Floats) -> Floats:
+        """[scenario]: the peak that is paid for in the end."""
+        return np.asarray(self.rates(net).max(axis=1, initial=self.paid))
+
+    def costs(self, net: Floats) -> Floats:
+        return self.price * (self.billed(net) - self.paid)
+
+
+def peaks_of(charges: Sequence[PeakCharge], meter: Meter, scenarios: int) -> tuple[Peak, ...]:
+    """The charges that can cost anything."""
+    if len(charges) > MAX_CHARGES:
+        raise InputError(f"more than the limit of {MAX_CHARGES}", place="peak_charges")
+    peaks, names = [], [each.name for each in charges]
+    for index, charge in enumerate(charges):
+        place = f"peak_charges[{index}]"
+        check_amount(charge.price, f"{place}.price")
+        check_amount(charge.paid, f"{place}.paid")
+        if charge.name and names.count(charge.name) > 1:
+            raise InputError(f"several charges are called {charge.name!r}", place=f"{place}.name")
+        label = f" {charge.name!r}" if charge.name else f" {index + 1}" * (len(charges) > 1)
+        periods = _charged(charge, meter, f"{place}.periods")
+        if charge.price and periods.size:
+            line = f"peak charge{label}"
+            peaks.append(Peak(line, charge.price, charge.paid, periods, meter.lengths[periods]))
+    if (count := scenarios * sum(len(peak.periods) for peak in peaks)) > MAX_CHARGED:
+        raise InputError(
+            f"{count:,} charged periods over all scenarios are more than the limit of "
+            f"{MAX_CHARGED:,}",
+            place="peak_charges",
+        )
+    return tuple(peaks)
+
+
+def _charged(charge: PeakCharge, meter: Meter, place: str) -> Ints:
+    is_charged = np.full(len(meter), charge.periods is None)
+    for begin, end in charge.periods or ():
+        if not 0 <= begin < end:
+            raise InputError(f"[{begin}, {end}] is no period", place=place)
+        is_charged[-(-begin // meter.slots) : -(-end // meter.slots)] = True
+    return np.flatnonzero(is_charged)

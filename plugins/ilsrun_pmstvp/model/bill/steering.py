@@ -1,0 +1,132 @@
+"""The whole bill as curves that a search can steer by.
+
+A peak ties all periods together, and so does a battery. Both enter as prices, which follow the
+load that the search reports now and then.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats
+from ilsrun_pmstvp.model.bill.battery import Battery
+from ilsrun_pmstvp.model.bill.curves import Curves, tidied, with_battery, with_corners, within
+from ilsrun_pmstvp.model.bill.dispatch import Dispatch, DispatchProgram
+from ilsrun_pmstvp.model.bill.terms import Bill
+from ilsrun_pmstvp.model.typical import OUTLIER
+
+MOST_CORNERS = 8
+# A peak is priced as the mean of its highest periods, or else only the highest would feel it. Their
+# number is that of all its periods to this power, at the start of a search and at its end.
+SHARING = (0.7, 0.1)
+# How far a period's flow may leave the plan, as a share of the battery's range. In the end it may
+# not, so that the search gains only what the battery can deliver.
+FREEDOM = (1.0, 0.0)
+# The weight of the newest load in the prices.
+NEWS = 0.3
+
+
+class Settlement(NamedTuple):
+    """What a load truly costs with these flows; infinite if it breaks a limit."""
+
+    cost: float
+    flows: Floats | None
+
+
+class Steering:
+    """For one search at a time. Loads are by meter period.
+
+    `curves` keep their shape through every refresh.
+    """
+
+    def __init__(self, bill: Bill, most: Floats, first_load: Floats, most_corners: int) -> None:
+        """No load exceeds `most`."""
+        self._bill, self._most, outlooks = bill, most, bill.outlooks
+        spreads = outlooks.probability[:, None] * (outlooks.buy - outlooks.sell)
+        slope = outlooks.probability @ outlooks.sell
+        self._trade = tidied(Curves(bill.meter.slots, slope, outlooks.surplus, spreads, most))
+        self._programs: dict[str, DispatchProgram] = {}
+        self._last: Dispatch | None = None
+        # Whether `refresh` can change the curves.
+        self.follows_load = bool(bill.peaks or bill.battery)
+        if self.follows_load:
+            count = len(self._trade.rises) + len(bill.peaks) * len(outlooks)
+            count += 3 * bool(bill.battery)
+        else:
+            count = len(within(self._trade, most).rises)
+        # Whether a change along the curves is the true change in cost.
+        self.is_exact = not self.follows_load and count <= most_corners
+        self._corners = min(count, most_corners)
+        self.curves = self._curves_for(first_load, 0.0)
+        # That was only a guess.
+        self._last = None
+
+    def refresh(self, load: Floats, progress: float) -> Curves:
+        """The curves for a search that stands at this load, and `progress` from 0 to 1."""
+        if self.follows_load:
+            self.curves = self._curves_for(load, min(progress, 1.0))
+        return self.curves
+
+    def settle(self, load: Floats) -> Settlement:
+        """Quicker than `best_flows`, and the same unless a price is negative or sell tops buy."""
+        bill = self._bill
+        flows = self._dispatch("settling", load, None).flows if bill.battery else None
+        room = bill.room_beside(0.0 if flows is None else flows)
+        is_within = (load <= room + TOLERANCE).all()
+        return Settlement(bill.cost(load, flows) if is_within else math.inf, flows)
+
+    def _dispatch(self, purpose: str, load: Floats, sharing: Floats | None) -> Dispatch:
+        bill, battery = self._bill, self._bill.battery
+        if battery:
+            # One for each purpose, since each starts best from its own last answer.
+            if purpose not in self._programs:
+                self._programs[purpose] = DispatchProgram(bill, battery)
+            if solved := self._programs[purpose].solve(load, sharing):
+                return solved
+        flows = battery.least_flows() if battery else np.zeros(len(load))
+        net, thresholds = bill.net(load, flows), np.empty((len(bill.peaks), len(bill.outlooks)))
+        for index, peak in enumerate(bill.peaks):
+            rank = -1 if sharing is None else -math.ceil(sharing[index])
+            rates = np.partition(peak.rates(net), rank, axis=1)[:, rank]
+            thresholds[index] = np.maximum(rates, peak.paid)
+        return Dispatch(flows, np.full(len(load), bill.typical_price), thresholds)
+
+    def _curves_for(self, load: Floats, progress: float) -> Curves:
+        bill = self._bill
+        power = SHARING[0] + progress * (SHARING[1] - SHARING[0])
+        sharing = np.array([len(peak.periods) ** power for peak in bill.peaks])
+        new = self._dispatch("steering", load, sharing)
+        # A grid limit that the load breaks makes stored energy all but priceless.
+        dearest = OUTLIER * bill.typical_price + sum(peak.price for peak in bill.peaks)
+        new = new._replace(worth=np.minimum(new.worth, dearest))
+        pairs = zip(self._last or new, new, strict=True)
+        self._last = prices = Dispatch(*(old + NEWS * (each - old) for old, each in pairs))
+        curves, room = self._with_peaks(prices.thresholds, sharing), bill.most_load
+        if bill.battery:
+            freedom = FREEDOM[0] + progress * (FREEDOM[1] - FREEDOM[0])
+            flows = _flow_range(bill.battery, prices.flows, freedom)
+            buys_below = prices.worth * bill.battery.efficiency
+            sells_above = prices.worth / bill.battery.efficiency + bill.battery.wear
+            margins = np.array([buys_below, np.maximum(sells_above, buys_below)])
+            curves = with_battery(curves, margins, flows, bill.grid_room)
+            room = bill.room_beside(flows[0])
+        curves = with_corners(within(curves, self._most), self._corners)
+        return curves._replace(limit=np.minimum(room, self._most) + TOLERANCE / 2)
+
+    def _with_peaks(self, thresholds: Floats, sharing: Floats) -> Curves:
+        bill, corners, rises = self._bill, [self._trade.corners], [self._trade.rises]
+        for peak, threshold, shared_by in zip(bill.peaks, thresholds, sharing, strict=True):
+            corners.append(bill.outlooks.surplus + threshold[:, None] * bill.meter.lengths)
+            price = np.zeros(len(bill.meter))
+            price[peak.periods] = peak.price / (shared_by * peak.lengths)
+            rises.append(bill.outlooks.probability[:, None] * price)
+        return tidied(self._trade._replace(corners=np.vstack(corners), rises=np.vstack(rises)))
+
+
+def _flow_range(battery: Battery, planned: Floats, freedom: float) -> Floats:
+    """The least flow, the one nearest to none, and the most."""
+    reach = freedom * (battery.most_in + battery.most_out)
+    least = np.maximum(planned - reach, -battery.most_out)
+    most = np.minimum(planned + reach, battery.most_in)
+    return np.array([least, np.clip(0.0, least, most), most])
