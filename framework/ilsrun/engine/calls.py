@@ -46,7 +46,7 @@ class Calls:
         return Method(active, call)
 
     def untimed(self, active: ActivePart, name: str) -> Callable[..., Any]:
-        """For a part that steers. Reading the clock would take longer than most of them do."""
+        """For a part that steers. It repeats `timed` less the clock, to spare a nested call."""
         if self._auditor is not None:
             return self.timed(active, name).call
         run, method = self._run, self._method(active, name)

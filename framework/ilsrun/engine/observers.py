@@ -12,6 +12,7 @@ from ilsrun.plugins.entry import Entry
 from ilsrun.result import PartStatistics
 from ilsrun.roles import ROLE_METHODS
 from ilsrun.run import Run
+from ilsrun.support.log import warn
 
 EVENTS = ROLE_METHODS["observer"]
 PATIENCE_SECONDS = 0.05
@@ -19,17 +20,12 @@ PATIENCE_SECONDS = 0.05
 
 def as_observer(given: Any) -> ActivePart:
     """An object with any of the observer's methods, or a function to call on each new best."""
-    if isinstance(given, type):
-        raise InputError(f"give an object, not its class: {given.__name__}()", place="observers")
     if any(hasattr(given, event) for event in EVENTS):
         return _active(given, given)
-    if not callable(given):
-        raise InputError(
-            f"expected a function or an object with one of {', '.join(EVENTS)}, "
-            f"got {type(given).__name__}",
-            place="observers",
-        )
-    return _active(given, SimpleNamespace(on_best=given))
+    if callable(given):
+        return _active(given, SimpleNamespace(on_best=given))
+    warn(f"an observer ({type(given).__name__}) has none of {', '.join(EVENTS)}, and hears nothing")
+    return _active(given, given)
 
 
 def as_stop_observer(stop_when: Callable[[Run], object], state: SharedState) -> ActivePart:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from ilsrun.errors import InputError, PluginError, describe_exception
-from ilsrun.files.schema import plain
 from ilsrun.plugins.copying import copy_solution
 from ilsrun.plugins.encoding import decode_solution, encode_solution
 from ilsrun.plugins.entry import Entry
@@ -43,14 +42,15 @@ class ProblemAdapter:
     def evaluate(self, solution: Any) -> tuple[float, Sequence[str]]:
         """The cost and the violations. Whatever `check` raises is left to the caller."""
         answer = self._check(self.instance, solution)
-        if isinstance(answer, (tuple, list)):
-            objective, violations = answer
-            return self.sign * float(objective), violations
-        if not hasattr(answer, "__float__"):
-            raise PluginError(
-                f"{self.entry.label} returned {answer!r} from check, not a number or a Verdict"
-            )
-        return self.sign * float(answer), ()
+        if not isinstance(answer, tuple):
+            if hasattr(answer, "__float__"):
+                return self.sign * float(answer), ()
+            if not hasattr(answer, "__iter__"):
+                raise PluginError(
+                    f"{self.entry.label} returned {answer!r} from check, not a number or a Verdict"
+                )
+        objective, violations = answer
+        return self.sign * float(objective), violations
 
     def verdict(self, solution: Any) -> Verdict:
         cost, violations = self.entry.call(self.evaluate, solution)
@@ -63,7 +63,7 @@ class ProblemAdapter:
 
     def encode(self, solution: Any) -> Any:
         if self.has("encode"):
-            return plain(self.ask("encode", solution))
+            return self.ask("encode", solution)
         return self.entry.call(encode_solution, self.instance, solution)
 
     def decode(self, data: Any) -> Any:

@@ -104,7 +104,7 @@ def test_numpy_numbers_serve_wherever_numbers_do():
     data = json.loads(json.dumps(result.to_dict()))
     assert (data["seed"], data["iterations"], data["config"]["stop"]["target"]) == (1, 9, -1)
     in_numpy = solve_with({"encode": lambda self, target, guess: {"all": np.array(guess)}})
-    assert json.dumps(in_numpy.solution_data) == json.dumps({"all": in_numpy.solution})
+    assert json.dumps(in_numpy.to_dict()["solution"]) == json.dumps({"all": in_numpy.solution})
 
 
 @pytest.mark.parametrize("option", [{"seed": 1.5}, {"seed": "1"}, {"workers": 0}])

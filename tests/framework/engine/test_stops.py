@@ -68,10 +68,11 @@ def test_a_function_observes_each_new_best():
     assert seen == [(14, 0), (11, 0), (2, 7)]
 
 
-@pytest.mark.parametrize("options", [{"observers": [3]}, {"observers": [list]}, {"stop_when": 3}])
-def test_what_cannot_observe_is_refused(options):
-    with pytest.raises(ilsrun.InputError, match=next(iter(options))):
-        solve(iterations=1, **options)
+def test_what_cannot_be_called_is_pointed_out(messages):
+    with pytest.raises(ilsrun.InputError, match="stop_when: expected a function"):
+        solve(iterations=1, stop_when=3)
+    solve(iterations=1, observers=[3])
+    assert "an observer (int) has none of on_start" in messages[0]
 
 
 def test_an_observer_that_never_returns_cannot_hold_the_run():
