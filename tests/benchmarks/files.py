@@ -1,5 +1,6 @@
 """Benchmarks of reading and writing."""
 
+import json
 import tempfile
 import time
 from datetime import datetime, timedelta
@@ -16,15 +17,40 @@ from ilsrun_pmstvp import write_instance
 from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
 from tests.benchmarks.process import seconds_of
 from tests.paths import SHARED
-from tests.pmstvp.plant.files import read_plant
+from tests.pmstvp.plant.files import write_plant
+from tests.pmstvp.plant.test_random_layouts import outcomes
+from tests.pmstvp.small import REGISTRY
+
+
+def quarter_hours(years):
+    quarters = (
+        datetime(2026, 1, 1) - timedelta(minutes=15 * n) for n in range(years * 365 * 96, 0, -1)
+    )
+    return [(at, round(n % 977 / 7, 2)) for n, at in enumerate(quarters)]
+
+
+def plain_table(years):
+    return "time (UTC),EUR/MWh\n" + "".join(f"{at},{price}\n" for at, price in quarter_hours(years))
+
+
+def json_records(years):
+    rows = [{"start": f"{at:%FT%TZ}", "price": price} for at, price in quarter_hours(years)]
+    return json.dumps({"unit": "EUR/MWh", "data": rows})
+
+
+def seconds_to_read(folder, content, **keys):
+    """The processor time of the best of three."""
+    plant, times = write_plant(folder, {"p.txt": content}, buy='"p.txt"', **keys), []
+    for _ in range(3):
+        began = time.process_time()
+        ilsrun.read(plant, plugins=REGISTRY)
+        times.append(time.process_time() - began)
+    return min(times)
 
 
 def plant_and_page():
-    quarters = (datetime(2025, 1, 1) + timedelta(minutes=15 * n) for n in range(365 * 96))
-    plain = "time (UTC),EUR/MWh\n" + "".join(
-        f"{at},{n % 977 / 7:.2f}\n" for n, at in enumerate(quarters)
-    )
-    exports = {"a plain table": plain}
+    makers = {"a plain table": plain_table, "JSON": json_records}
+    exports = {source: make(1) for source, make in makers.items()}
     if SHARED.is_dir():
         exports["ENTSO-E"] = (SHARED / "data" / "market" / "entsoe-new-fi-2025.csv").read_bytes()
     year = {"start": "2025-01-02T00:00:00", "end": "2025-12-31T00:00:00", "slot_minutes": 15}
@@ -32,10 +58,11 @@ def plant_and_page():
         folder = Path(name)
         for source, content in exports.items():
             for horizon, keys in (("six hours", {}), ("the year", year)):
-                began = time.perf_counter()
-                read_plant(folder, {"p.csv": content}, buy='"p.csv"', **keys)
-                what = f"{horizon} from a year of quarter hours in {source}, s"
-                yield what, time.perf_counter() - began, 1
+                seconds = seconds_to_read(folder, content, **keys)
+                yield f"{horizon} from a year of quarter hours in {source}, s", seconds, 1
+            if source in makers:
+                ratio = seconds_to_read(folder, makers[source](10), **year) / seconds
+                yield f"the year from ten years in {source}, as a multiple of that", ratio, 12
 
         instance = generate_pair(Recipe(200, 35, 120, 0.9)).variable
         write_instance(instance, folder / "i.json")
@@ -43,6 +70,20 @@ def plant_and_page():
         command = ["report", "i.json", "--solution", "r.json", "--output", "p.html"]
         yield "ilsrun report on 200 jobs, s", seconds_of(*command, cwd=folder), 5
         yield "its page, MB", (folder / "p.html").stat().st_size / 1e6, 3
+    yield from random_layouts()
+
+
+def random_layouts():
+    """The seeded property test, at twenty times its size."""
+    with tempfile.TemporaryDirectory() as name:
+        found = [(w.states_all, outcome) for _, w, outcome in outcomes(Path(name), range(5000))]
+    yield "of 5,000 layouts, read differently", sum(o == "different" for _, o in found), 0
+    complete = [outcome for states_all, outcome in found if states_all]
+    yield (
+        f"of {len(complete):,} that state all they need, % refused",
+        100 * complete.count("refused") / len(complete),
+        5,
+    )
 
 
 def compare():

@@ -1,7 +1,7 @@
 """Series given as bands: a value from a time of day on, perhaps on some weekdays only."""
 
 import re
-from datetime import timedelta
+from datetime import tzinfo
 from typing import Any
 
 import numpy as np
@@ -10,17 +10,17 @@ from ilsrun import InputError
 from ilsrun.kit import NumberReader, TimeReader, located, match_keys, structure, unknown_name
 from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE, Floats, as_numbers
 from ilsrun_pmstvp.model.calendar import find_zone
-from ilsrun_pmstvp.plant.clock import DAY, at_instant
+from ilsrun_pmstvp.plant.clock import DAY, offsets_at
 from ilsrun_pmstvp.plant.horizon import Horizon, means_between, time_text
 from ilsrun_pmstvp.plant.spec import Decimal
 
 KEYS = ("from", "value", "days")
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 GROUPS = {"weekdays": "mon-fri", "weekday": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun"}
+GROUPS |= dict.fromkeys(["all", "daily", "every day"], "mon-sun")
+GERMAN_DAYS = {"di": "tue", "mi": "wed", "do": "thu", "so": "sun"}
 # 1970 began on a Thursday.
 EPOCH_WEEKDAY = 3
-# Clocks change only on a quarter hour.
-CLOCK_CHANGE_SECONDS = 900
 
 
 def plain_number(value: Any, decimal: Decimal | None) -> float:
@@ -31,16 +31,17 @@ def plain_number(value: Any, decimal: Decimal | None) -> float:
 
 
 def _weekday(name: str) -> int:
+    name = GERMAN_DAYS.get(name.strip(), name)
     matches = [index for index, day in enumerate(WEEKDAYS) if day.startswith(name.strip())]
     if len(matches) != 1:
         raise InputError(unknown_name("day", name, [*WEEKDAYS, *GROUPS]))
     return matches[0]
 
 
-def _weekdays(value: Any) -> set[int]:
+def weekdays(value: Any) -> set[int]:
     days = set()
     for item in re.split("[,|]", ",".join(structure(value, tuple[str, ...])).casefold()):
-        first, _, last = GROUPS.get(item.strip(), item).partition("-")
+        first, _, last = GROUPS.get(item.strip(), item).replace("\u2013", "-").partition("-")
         begin, end = _weekday(first), _weekday(last or first)
         days |= {(begin + step) % 7 for step in range((end - begin) % 7 + 1)}
     return days
@@ -55,14 +56,15 @@ def band_means(bands: list[Any], horizon: Horizon, decimal: Decimal | None, key:
             band = match_keys(structure(written, dict[str, Any]), KEYS)
             second, value = _read_band(band, decimal)
             week = specific if "days" in band else general
-            for day in _weekdays(band.get("days", "mon-sun")):
+            for day in weekdays(band.get("days", "mon-sun")):
                 if day * DAY + second in week:
                     raise InputError(f"another band begins at the same time on {WEEKDAYS[day]}")
                 week[day * DAY + second] = value
         except InputError as error:
             raise InputError(error.cause, place=f"{key}[{index}]") from None
     with located(place=key):
-        return weekly_means(general | specific, horizon, horizon.calendar.timezone)
+        edges, zone = horizon.edges, find_zone(horizon.calendar.timezone)
+        return means_between(*weekly_steps(general | specific, edges[0], edges[-1], zone), edges)
 
 
 def _read_band(band: dict[str, Any], decimal: Decimal | None) -> tuple[int, float]:
@@ -77,19 +79,17 @@ def _read_band(band: dict[str, Any], decimal: Decimal | None) -> tuple[int, floa
     return stamp.wall, plain_number(band["value"], decimal)
 
 
-def weekly_means(week: dict[int, float], horizon: Horizon, timezone: str) -> Floats:
-    """Each slot's mean, given the value from each second of the week on, by the local clock."""
+def weekly_steps(
+    week: dict[int, float], begin: float, end: float, zone: tzinfo
+) -> tuple[Floats, Floats]:
+    """Edges and values, given the value from each second of the week on, by the local clock."""
     if not week:
         raise InputError("there must be at least one band")
-    edges, zone = horizon.edges, find_zone(timezone)
-    minutes = np.arange(edges[0], edges[-1] + 1, 60.0)
-    quarters, quarter_of = np.unique(minutes[:-1] // CLOCK_CHANGE_SECONDS, return_inverse=True)
-    clocks = (at_instant(quarter * CLOCK_CHANGE_SECONDS).astimezone(zone) for quarter in quarters)
-    offsets = np.array([(clock.utcoffset() or timedelta()).total_seconds() for clock in clocks])
-    wall = minutes[:-1] + offsets[quarter_of]
+    minutes = np.arange(begin, end + 60, 60.0)
+    wall = minutes[:-1] + offsets_at(minutes[:-1], zone)
     begins = sorted(week)
     # Before the week's first band, index -1 finds the last one of the week before.
     current = np.searchsorted(begins, (wall + EPOCH_WEEKDAY * DAY) % (7 * DAY), side="right") - 1
     changes = np.flatnonzero(np.diff(current, prepend=-2))
-    values = np.array([week[begin] for begin in begins])[current[changes]]
-    return means_between(np.append(minutes[changes], minutes[-1]), values, edges)
+    values = np.array([week[second] for second in begins])[current[changes]]
+    return np.append(minutes[changes], minutes[-1]), values

@@ -3,15 +3,23 @@
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import lru_cache
 
+import numpy as np
+
 from ilsrun import InputError
 from ilsrun.kit import Stamp
+from ilsrun_pmstvp.model.arrays import Floats
 
+HOUR = 3600
 DAY = 86_400
+# Clocks change only on a quarter hour.
+CLOCK_CHANGE_SECONDS = 900
+
+_SECOND = timedelta(seconds=1)
 _EPOCH = datetime(1970, 1, 1)
 
 
 @lru_cache(maxsize=64)
-def _steady_offset(day: int, zone: tzinfo) -> int | None:
+def steady_offset(day: int, zone: tzinfo) -> int | None:
     """The zone's offset in seconds, unless its clocks change on or next to this day."""
     before, after = (zone.utcoffset(_EPOCH + timedelta(days=day + shift)) for shift in (-1, 2))
     return int(before.total_seconds()) if before is not None and before == after else None
@@ -19,7 +27,7 @@ def _steady_offset(day: int, zone: tzinfo) -> int | None:
 
 def instants(stamp: Stamp, zone: tzinfo) -> list[int]:
     """Seconds since 1970 UTC: two in the hour that comes twice, none in the one skipped."""
-    offset = _steady_offset(stamp.days or 0, zone) if stamp.offset is None else stamp.offset
+    offset = steady_offset(stamp.days or 0, zone) if stamp.offset is None else stamp.offset
     if offset is not None:
         return [stamp.wall - offset]
     local = (_EPOCH + timedelta(seconds=stamp.wall)).replace(tzinfo=zone)
@@ -45,3 +53,30 @@ def moment_of(stamp: Stamp, zone: tzinfo, first_day: date | None = None) -> date
         raise InputError(f"{written} does not exist in {zone}: the clocks skip it")
     options = " or ".join(moment.isoformat(" ", "minutes") for moment in moments)
     raise InputError(f"{written} comes twice in {zone}; write {options}")
+
+
+def offsets_at(moments: Floats, zone: tzinfo) -> Floats:
+    """The zone's offset at each of these seconds since 1970."""
+    quarters, quarter_of = np.unique(moments // CLOCK_CHANGE_SECONDS, return_inverse=True)
+    offsets = np.zeros(len(quarters))
+    for index, moment in enumerate((quarters * CLOCK_CHANGE_SECONDS).tolist()):
+        offset = steady_offset(int(moment // DAY), zone)
+        if offset is None:
+            offset = (at_instant(moment).astimezone(zone).utcoffset() or timedelta()) // _SECOND
+        offsets[index] = offset
+    return offsets[quarter_of]
+
+
+def stamp_at(wall: float) -> Stamp:
+    return Stamp(*divmod(int(wall), DAY), None)
+
+
+def shown(moment: float, zone: tzinfo) -> str:
+    return at_instant(moment).astimezone(zone).isoformat(" ", "minutes")
+
+
+def span_text(seconds: float) -> str:
+    for name, size in (("days", 2 * DAY), ("h", 2 * HOUR), ("min", 60)):
+        if seconds >= size:
+            return f"{seconds / (size if size == 60 else size / 2):.4g} {name}"
+    return f"{seconds:g} s"

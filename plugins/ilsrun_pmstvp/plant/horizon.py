@@ -11,8 +11,8 @@ from ilsrun.kit import Stamp, TimeReader, located
 from ilsrun_pmstvp.model.arrays import Floats, check_size
 from ilsrun_pmstvp.model.calendar import Calendar, find_zone
 from ilsrun_pmstvp.plant.clock import moment_of
+from ilsrun_pmstvp.plant.money import currency_code
 from ilsrun_pmstvp.plant.spec import Plant
-from ilsrun_pmstvp.plant.units import currency_code
 
 MAX_DAYS = 1100
 

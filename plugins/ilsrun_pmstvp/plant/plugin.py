@@ -1,4 +1,4 @@
-"""Registers the planner's formats."""
+"""Registers the planner's formats and `ilsrun inspect`."""
 
 from ilsrun import Register, hookimpl
 
@@ -9,3 +9,10 @@ def register_parts(register: Register) -> None:
     from ilsrun_pmstvp.plant.schedule_table import CsvSchedule, WorkbookSchedule
 
     register(PlantReader, CsvSchedule, WorkbookSchedule)
+
+
+@hookimpl
+def register_commands(register: Register) -> None:
+    from ilsrun_pmstvp.plant import inspect_command
+
+    register("inspect", inspect_command.command)

@@ -8,19 +8,23 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from ilsrun import InputError
 from ilsrun.kit import check_version, located, match_keys, read_toml, structure
-from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.instance import Instance
-from ilsrun_pmstvp.plant.bands import band_means, plain_number
-from ilsrun_pmstvp.plant.horizon import Horizon, horizon_of
+from ilsrun_pmstvp.plant import plausibility
+from ilsrun_pmstvp.plant.findings import Findings
+from ilsrun_pmstvp.plant.horizon import horizon_of
 from ilsrun_pmstvp.plant.jobs import JobReader
 from ilsrun_pmstvp.plant.machines import read_machines
-from ilsrun_pmstvp.plant.series_file import SeriesReader
-from ilsrun_pmstvp.plant.spec import VERSION, Plant, SeriesFile, TableFile, file_source
-
-PRICES = ("buy", "sell")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+from ilsrun_pmstvp.plant.series.keys import read_series
+from ilsrun_pmstvp.plant.spec import (
+    SERIES,
+    VERSION,
+    JobsFile,
+    ListFile,
+    Plant,
+    file_source,
+    find_file,
+)
 
 
 @attrs.frozen
@@ -38,24 +42,42 @@ class PlantReader:
         return bool(keys & {"slot_minutes", "buy", "timezone", "currency"})
 
     def read_instance(self, paths: Sequence[Path]) -> Instance:
-        with located(paths[0]):
-            table = match_keys(read_toml(paths[0]), ["version"])
-            check_version(table.get("version", VERSION), VERSION)
-            return _build(structure(table, Plant), paths[0].parent)
+        return read_plant(paths[0], Findings())
 
 
-def _build(plant: Plant, folder: Path) -> Instance:
+def read_plant(path: Path, findings: Findings) -> Instance:
+    with located(path):
+        table = match_keys(read_toml(path), ["version"])
+        check_version(table.get("version", VERSION), VERSION)
+        return _build(structure(table, Plant), path.parent, findings)
+
+
+def _build(plant: Plant, folder: Path, findings: Findings) -> Instance:
     horizon = horizon_of(plant)
-    machines = read_machines(
-        file_source(plant.machines, TableFile, plant, folder, "machines"), horizon
+    findings.currency = horizon.calendar.currency
+    source = file_source(plant.machines, ListFile, plant, "machines")
+    machines = read_machines(find_file(folder, source.file), source, horizon, findings)
+    series = {key: read_series(plant, key, horizon, folder, findings) for key in SERIES}
+    hours, solar = horizon.calendar.slot_hours, series["solar"]
+    cap = np.minimum(series["power_limit"], series["grid_limit"] + solar)
+    limit = float(cap.max()) if np.isfinite(cap).all() else math.inf
+
+    source = file_source(plant.jobs, JobsFile, plant, "jobs")
+    reader = JobReader(
+        find_file(folder, source.file), source, horizon, machines.names, limit, findings
     )
-    source = file_source(plant.jobs, TableFile, plant, folder, "jobs")
-    jobs = JobReader(source, horizon, machines.names).read()
-
-    def series(key: str) -> Floats:
-        return _series(plant, key, horizon, folder)
-
-    hours, solar = horizon.calendar.slot_hours, series("solar")
+    jobs = reader.read()
+    first = {reading.key: reading for reading in reversed(findings.readings)}
+    plausibility.check_sizes(
+        {job.name: float(job.profile.max()) / hours for job in jobs},
+        limit,
+        [
+            (first[key], series[key])
+            for key in ("solar", "base_load")
+            if key in first and first[key].path
+        ],
+        first["jobs"],
+    )
     return Instance.build(
         consumption=[job.profile for job in jobs],
         release=[job.release for job in jobs],
@@ -66,30 +88,11 @@ def _build(plant: Plant, folder: Path) -> Instance:
         factors=machines.factors,
         down=machines.down,
         machine_names=machines.names,
-        buy=series("buy"),
-        sell=series("sell"),
+        buy=series["buy"],
+        sell=series["sell"],
         solar=solar * hours,
-        base_load=series("base_load") * hours,
-        cap=np.minimum(series("power_limit"), series("grid_limit") + solar) * hours,
+        base_load=series["base_load"] * hours,
+        cap=cap * hours,
         calendar=horizon.calendar,
+        notes=findings.notes,
     )
-
-
-def _series(plant: Plant, key: str, horizon: Horizon, folder: Path) -> Floats:
-    """Each slot's mean price per kWh, or power in kW."""
-    value = getattr(plant, key)
-    if value is None:
-        return np.full(horizon.slots, math.inf)
-    with located(place=key):
-        if isinstance(value, list):
-            means = band_means(value, horizon, plant.decimal, key)
-        elif isinstance(value, dict) or str(value).lower().strip().endswith(TABLE_SUFFIXES):
-            source = file_source(value, SeriesFile, plant, folder, key)
-            currency = plant.currency if key in PRICES else None
-            means = SeriesReader(source, key, plant.timezone, currency).means(horizon)
-        else:
-            means = np.full(horizon.slots, plain_number(value, plant.decimal))
-        if key not in PRICES and means.min() < 0:
-            when = horizon.calendar.label(int(means.argmin()))
-            raise InputError(f"cannot be negative, but is {means.min():g} kW at {when}")
-    return means

@@ -1,14 +1,25 @@
 """The keys of a plant file."""
 
+import glob
+import os
+import re
+from collections.abc import Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import attrs
 
+from ilsrun import InputError
 from ilsrun.kit import Table, match_keys, read_table, structure
 
 VERSION = 1
+MAX_FILES = 4_000
+
+PRICES = ("buy", "sell")
+SERIES = (*PRICES, "solar", "base_load", "power_limit", "grid_limit")
+PROFILE = "profile"
 
 Decimal = Literal[".", ","]
 DateOrder = Literal["day-first", "month-first"]
@@ -37,32 +48,65 @@ class Plant:
     date_order: DateOrder | None = None
 
 
+_POSITIVE = attrs.validators.optional(attrs.validators.gt(0.0))
+
+
 @attrs.frozen(kw_only=True)
-class TableFile:
-    file: str
+class TableOptions:
     sheet: str | None = None
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
+    hidden_rows: Literal["read", "skip"] | None = None
 
-    def read(self, likely_sheet: str) -> Table:
-        return read_table(Path(self.file), self.sheet, likely_sheet)
+    def read(self, path: Path, likely_sheet: str) -> Table:
+        table = read_table(path, self.sheet, likely_sheet)
+        rows = (
+            [row for row in table.rows if not row.hidden]
+            if self.hidden_rows == "skip"
+            else table.rows
+        )
+        if not rows:
+            raise InputError("every row is hidden", path)
+        return table._replace(rows=rows)
 
 
 @attrs.frozen(kw_only=True)
-class SeriesFile(TableFile):
+class SeriesOptions(TableOptions):
     column: str | None = None
     where: dict[str, str] = attrs.Factory(dict)
     unit: str | None = None
     timezone: str | None = None
+    times: Literal["start", "end"] | None = None
+    step_minutes: float | None = attrs.field(default=None, validator=_POSITIVE)
+    counter: bool | None = None
+    fill: Literal["hold", "day-before"] | None = None
     scale: float | None = None
     add: float = 0.0
-    peak_kw: float | None = attrs.field(
-        default=None, validator=attrs.validators.optional(attrs.validators.gt(0.0))
-    )
+    exchange_rate: float | None = attrs.field(default=None, validator=_POSITIVE)
+    peak_kw: float | None = attrs.field(default=None, validator=_POSITIVE)
     any_year: bool = False
 
 
-F = TypeVar("F", bound=TableFile)
+@attrs.frozen(kw_only=True)
+class SeriesFile(SeriesOptions):
+    # Names or patterns.
+    file: tuple[str, ...] = attrs.field(validator=attrs.validators.min_len(1))
+
+
+@attrs.frozen(kw_only=True)
+class ListFile(TableOptions):
+    file: str
+    # A heading for each of our columns that the list calls otherwise, or None to leave it unused.
+    columns: dict[str, str | None] = attrs.Factory(dict)
+
+
+@attrs.frozen(kw_only=True)
+class JobsFile(ListFile):
+    # For every meter's file that the list names.
+    profiles: SeriesOptions = SeriesOptions()
+
+
+F = TypeVar("F", bound=TableOptions)
 
 
 def find_file(folder: Path, name: str) -> Path:
@@ -77,13 +121,31 @@ def find_file(folder: Path, name: str) -> Path:
     return path
 
 
-def file_source(value: Any, kind: type[F], plant: Plant, folder: Path, key: str) -> F:
-    """A file's name or table, with its path resolved and the plant's defaults filled in."""
+def find_files(folder: Path, names: Sequence[str]) -> list[Path]:
+    """The files of these names, or that fit them as patterns such as `prices/*.csv`."""
+    paths: list[Path] = []
+    for name in names:
+        path, pattern = find_file(folder, name), name.strip().replace("\\", "/")
+        if not re.search(r"[*?\[]", name) or os.path.exists(path):  # noqa: PTH110
+            paths.append(path)
+            continue
+        found = islice(glob.iglob(pattern, root_dir=folder), MAX_FILES + 1)  # noqa: PTH207
+        # Excel keeps a lock file beside a workbook that is open.
+        fitting = sorted(folder / each for each in found if not Path(each).name.startswith("~$"))
+        if not fitting:
+            raise InputError("no file fits this pattern", path)
+        paths += fitting
+    if len(paths) > MAX_FILES:
+        raise InputError(f"more files than the limit of {MAX_FILES:,}")
+    return list(dict.fromkeys(paths))
+
+
+def file_source(value: Any, kind: type[F], plant: Plant, key: str) -> F:
+    """A file's name or table, with the plant's defaults filled in."""
     table = match_keys(value, ["file"]) if isinstance(value, dict) else {"file": value}
     source = structure(table, kind, key)
     return attrs.evolve(
         source,
-        file=str(find_file(folder, source.file)),
         decimal=source.decimal or plant.decimal,
         date_order=source.date_order or plant.date_order,
     )

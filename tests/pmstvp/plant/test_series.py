@@ -81,7 +81,7 @@ def test_plain_tables_of_time_and_value(content, tmp_path):
         (hourly("time,price", SIX) + "2025-03-14 03:00,7\n", "a second, different value"),
         (hourly("time,a,b", ["1,2"] * 6), "set `column`"),
         (hourly("time,SEK/MWh", SIX), "in SEK and the plant counts in EUR"),
-        (hourly("period end,price", SIX), "mark the end of each period"),
+        (hourly("period end,price", SIX), "no value for 2025-03-14 05:00"),
         (hourly("time,price", ["0,5"] * 6), "more cells than the header"),
     ],
 )

@@ -41,10 +41,19 @@ def read_delimited(path: Path) -> Table:
                 rows.append(Row(reader.line_num, cells))
     except csv.Error as error:
         raise InputError(f"not valid CSV: {error}", path, f"line {reader.line_num}") from None
-    table = Table(path, rows, delimiter)
+    table = Table(path, _unwrapped(rows, delimiter), delimiter)
     if rows and not text.endswith("\n"):
         _check_last_row(table, text.rpartition("\n")[2])
     return table
+
+
+def _unwrapped(rows: list[Row], delimiter: str) -> list[Row]:
+    """A spreadsheet that did not split a line saves it again as one quoted cell."""
+    for index, row in enumerate(rows):
+        if len(row.cells) == 1 and f'{delimiter}"' in row.cells[0] and "\n" not in row.cells[0]:
+            cells = next(csv.reader(row.cells, delimiter=delimiter))
+            rows[index] = Row(row.number, [cell.strip() for cell in cells])
+    return rows
 
 
 def _check_last_row(table: Table, line: str) -> None:

@@ -6,17 +6,23 @@ from collections.abc import Iterable
 from typing import Literal
 
 from ilsrun.errors import InputError
-from ilsrun.files.tables.table import Exact
+from ilsrun.files.tables.table import Exact, Faulty
 
 Decimal = Literal[".", ","]
 
 _NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "n/a", "n/e", "na", "nan", "null", "none", "#n/a"}
+_NO_VALUE |= {"n.a.", "n.v.", "k.a.", "---", "unavailable", "unknown", "missing"}
 _SIGNS = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "€": None, "$": None, "£": None}
 )
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 # Most numbers look like this, which has only one reading.
-_PLAIN = re.compile(r"-?[0-9]{1,9}(?:\.[0-9]{1,2})?")
+_PLAIN, _PLAIN_COMMA = (
+    re.compile(
+        rf"-?(?:[0-9]{{1,9}}(?:[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,20}}))?|0[{mark}][0-9]{{3}})"
+    )
+    for mark in ".,"
+)
 _ACCOUNTANTS_MINUS = re.compile(r"\((.+)\)|(.+)-")
 
 
@@ -69,7 +75,7 @@ class NumberReader:
 
     @staticmethod
     def recognises(text: str) -> bool:
-        return bool(_PLAIN.fullmatch(text) or _readings(text))
+        return bool(_PLAIN.fullmatch(text) or _readings(text)) or isinstance(text, Faulty)
 
     @staticmethod
     def is_blank(text: str) -> bool:
@@ -79,6 +85,10 @@ class NumberReader:
     def read(self, text: str) -> float:
         if self._stated != "," and _PLAIN.fullmatch(text):
             return float(text)
+        if self._stated != "." and _PLAIN_COMMA.fullmatch(text):
+            return float(text.replace(",", "."))
+        if isinstance(text, Faulty):
+            raise InputError(text.cause)
         readings = {".": float(text)} if isinstance(text, Exact) else _readings(text)
         if self._stated and readings and not isinstance(text, Exact):
             if self._stated not in readings:
@@ -94,7 +104,8 @@ class NumberReader:
 
     def _settle(self, text: str) -> Decimal:
         if self._shown is None:
-            found = (_readings(other) for other in self._texts if not isinstance(other, Exact))
+            others = {other for other in self._texts if not isinstance(other, Exact)}
+            found = map(_readings, others)
             self._shown = {next(iter(readings)) for readings in found if len(readings) == 1}
         if len(self._shown) == 1:
             return next(iter(self._shown))

@@ -1,26 +1,42 @@
 """A table as rows of cells."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from unicodedata import normalize
 
 from ilsrun.errors import InputError
 
 MAX_ROWS = 2_000_000
+MAX_COLUMNS = 1_000
 SAMPLE_LINES = 200
 
 ODD_SPACES = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u2007", " ") | {"\u200b": None})
 
 
 class Exact(str):
-    """A number from a workbook, written with a decimal point. No separator is in doubt."""
+    """A number from a workbook or JSON, written with a decimal point. No separator is in doubt."""
 
     __slots__ = ()
+
+
+class Faulty(str):
+    """A workbook's cell that has no value to trust. It is an error only where it is used."""
+
+    __slots__ = ()
+
+    @property
+    def cause(self) -> str:
+        if self.startswith("#"):
+            return f"the cell holds the error {self}"
+        return f"the formula {self[:60]} has no stored result; open and save the workbook"
 
 
 class Row(NamedTuple):
     number: int
     cells: list[str]
+    hidden: bool = False
+    # The columns whose cell repeats a merged cell above or to the left.
+    merged: frozenset[int] = frozenset()
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -31,11 +47,15 @@ class Table(NamedTuple):
 
     path: Path
     rows: list[Row]
-    # None for a workbook.
+    # None unless the file is CSV.
     delimiter: str | None
+    # Lines are of CSV, rows of a workbook, records of JSON or XML. Records begin with their header.
+    counts: Literal["line", "row", "record"] = "line"
+    # What JSON or XML says outside the records, as names and values.
+    facts: tuple[tuple[str, str], ...] = ()
 
     def place(self, row: Row, column: str = "") -> str:
-        line = f"{'line' if self.delimiter else 'row'} {row.number}"
+        line = f"{self.counts} {row.number}"
         return f"{line}, column {column!r}" if column else line
 
     def error(self, cause: str, row: Row, column: str = "") -> InputError:

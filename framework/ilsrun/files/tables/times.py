@@ -7,46 +7,73 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ilsrun.errors import InputError
+from ilsrun.files.tables.table import Exact, Faulty
 
 DateOrder = Literal["day-first", "month-first"]
 
 DAY = 86_400
 _EPOCH = datetime(1970, 1, 1)
+# A spreadsheet counts 1970-01-01 as this day.
+_SERIAL_OF_EPOCH = 25_569
 
-_OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
-_OFFSET_HOURS |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3}
-_MONTH_NAMES = "jan jän,feb,mar mär mrz,apr,may mai,jun,jul,aug,sep,oct okt,nov,dec dez"
+_ABBREVIATIONS = (
+    "0 z utc gmt wet,1 west bst cet mez,2 cest mesz eet sast,3 eest msk,8 awst sgt hkt,9 jst kst,"
+    "9.5 acst,10 aest,10.5 acdt,11 aedt,12 nzst,13 nzdt,-3 adt brt,-4 edt,-5 est cdt,-6 cst mdt,"
+    "-7 mst pdt,-8 pst akdt,-9 akst,-10 hst"
+)
+_OFFSETS = {
+    name: int(float(hours) * 3600)
+    for hours, *names in map(str.split, _ABBREVIATIONS.split(","))
+    for name in names
+}
+_MONTH_NAMES = (
+    "jan jän ene gen,feb fév fev,mar mär mrz mrt maa,apr avr abr,may mai mag mei maj,jun juin giu,"
+    "jul juil lug,aug aoû aou ago,sep set,oct okt ott out,nov,dec dez déc dic des"
+)
 _MONTHS = {
     name: number
     for number, names in enumerate(_MONTH_NAMES.split(","), 1)
     for name in names.split()
 }
-_WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? +)?"
-_NAME = r"([^\W\d]{3})[^\W\d]*\.?"
+_WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|lu|ma|me|je|ve|ju|vi|gi)[^\W\d]*\.?,? +)?"
+_NAME = r"(jui[nl]|[^\W\d]{3})[^\W\d]*\.?"
 _DAY = r"(\d\d?)(?:st|nd|rd|th|\.)?"
 _YEAR = r"(\d{4}|\d\d)"
 # Each with the order of its groups: year, month, day, or `?` where the two could be either.
 _DATES = [
     (re.compile(_WEEKDAY + pattern), order)
     for pattern, order in [
-        (r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", "ymd"),
+        (r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?", "ymd"),
         (r"(\d{4})(\d\d)(\d\d)", "ymd"),
-        (rf"(\d\d?)\. ?(\d\d?)\. ?{_YEAR}", "dmy"),
+        (rf"(\d\d?)\. ?(\d\d?)\. ?{_YEAR}\.?", "dmy"),
         (rf"(\d\d?)[-/](\d\d?)[-/]{_YEAR}", "??y"),
         (rf"{_DAY}[- /]?{_NAME},?[- /]?{_YEAR}", "dmy"),
-        (rf"{_NAME} {_DAY},? {_YEAR}", "mdy"),
+        (rf"{_NAME}[- ]{_DAY},?[- ]{_YEAR}", "mdy"),
+        (rf"(\d{{4}})[- /]{_NAME}[- /](\d\d?)", "ymd"),
     ]
 ]
+# The hour that comes twice may be written 2A:00 and 2B:00, and a zone's name may follow its offset.
 _CLOCK = re.compile(
-    r"(\d\d?)(?:[:.h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(?= ?(?:[ap]\.?m|uhr)))"
-    r" ?(?:([ap])\.?m\.?|uhr|h)? ?\(?([a-z]{1,4})? ?(?:([-+])(\d\d?):?(\d\d)?)?\)?",
+    r"(\d\d?)(?:[ab]?[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?|(?= ?(?:[ap]\.?m|uhr)))"
+    r" ?(?:([ap])\.?m\.?|uhr|h)? ?\(?([a-z]{1,4})? ?"
+    r"(?:([-+])(\d\d?):?(\d\d)?(?: ?[(\[][\w /+-]+\]?| [a-z]{3,4})?)?\)?",
     re.ASCII,
 )
 _CLOCK_START = re.compile(
-    r"(?:^|,? +|(?<=\d)t)(?=\d\d?(?:[:h]\d\d|\.\d\d(?![.\d])| ?(?:[ap]\.?m|uhr)))"
+    r"(?:^|,? +(?:kl\.? |at |um )?|(?<=\d)[t_])"
+    r"(?=\d\d?(?:[ab]?[:h]\d\d|\.\d\d(?:(?![.\d])|(?<= \d\d\.\d\d)\.\d\d$)| ?(?:[ap]\.?m|uhr)))"
 )
-_COMPACT = re.compile(r"(\d{8})[:t]?(\d\d)(\d\d)(\d\d)?(z?)", re.ASCII)
-_RANGE = re.compile(r" +(?:-|\u2013|to|bis) +|(?<=:\d\d)[-\u2013](?=\d\d?:\d\d$)")
+_COMPACT = re.compile(
+    r"((?:19|20)\d{6}|\d{4}-\d\d-\d\d(?=[t ]))[:t _]?(\d\d)(\d\d)?(\d\d)?(z|[-+][\d:]{2,5})?",
+    re.ASCII,
+)
+_RANGE = re.compile(
+    r" +(?:-|\u2013|to|bis) +|(?<=:\d\d)[-\u2013~](?=\d\d?:\d\d$)|(?<=[\dZ])/(?=\d{4}-\d\d-\d\dT)"
+    r"|(?<=[ap]m|[AP]M)[-\u2013](?=\d\d?(?::\d\d)? ?[apAP])"
+)
+_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,](\d+))?", re.ASCII)
+# Seconds since 1970, or thousandths, millionths or billionths of them.
+_UNIX_TIME = re.compile(r"(?:/Date\()?([1-3]\d{9})(?:\d{3}){0,3}(?:\.\d+|(?:[-+]\d{4})?\)/)?")
 
 
 class Stamp(NamedTuple):
@@ -84,7 +111,7 @@ def _date_readings(text: str) -> dict[DateOrder, int]:
 @lru_cache(maxsize=4096)
 def _clock(text: str) -> tuple[int, int | None] | None:
     match = _CLOCK.fullmatch(text)
-    if not match or (match[5] and match[5] not in _OFFSET_HOURS):
+    if not match or (match[5] and match[5] not in _OFFSETS):
         return None
     hours, minutes, seconds = (int(group or 0) for group in match.groups()[:3])
     if match[4]:
@@ -94,20 +121,19 @@ def _clock(text: str) -> tuple[int, int | None] | None:
     since_midnight = hours * 3600 + minutes * 60 + seconds
     if minutes > 59 or seconds > 59 or since_midnight > DAY or int(match[7] or 0) > 14:
         return None
-    offset = _OFFSET_HOURS[match[5]] * 3600 if match[5] else None
+    offset = _OFFSETS[match[5]] if match[5] else None
     if match[6]:
         shift = int(match[7]) * 3600 + int(match[8] or 0) * 60
         offset = (offset or 0) + (shift if match[6] == "+" else -shift)
     return since_midnight, offset
 
 
-# One row's end is usually the next row's beginning.
-@lru_cache(maxsize=8)
 def _split(text: str) -> tuple[str, str]:
     """The date and the clock time, either of which may be empty."""
     text = " ".join(text.lower().split())
-    if text[:8].isdigit() and (compact := _COMPACT.fullmatch(text)):
-        return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5]}"
+    if compact := _COMPACT.fullmatch(text):
+        day, hours, minutes, seconds, offset = compact.groups("")
+        return day, f"{hours}:{minutes or '00'}:{seconds or '00'}{offset}"
     if start := _CLOCK_START.search(text):
         return text[: start.start()], text[start.end() :]
     return text, ""
@@ -121,12 +147,33 @@ def _split_range(text: str) -> tuple[str, str]:
     return first, rest[0]
 
 
+def _counted(text: str) -> Stamp | None:
+    """A time as a number: a spreadsheet's serial date or part of a day, or Unix time."""
+    if isinstance(text, Exact) and 0 < float(text) < 1:
+        return Stamp(None, round(float(text) * DAY), None)
+    if match := _SERIAL.fullmatch(text):
+        days, digits = int(match[1]) - _SERIAL_OF_EPOCH, match[2]
+        if digits is None:
+            return Stamp(days, None, None)
+        seconds = float(f"0.{digits}") * DAY
+        # The digits are rounded, so take the roundest time that they could stand for.
+        doubt = max(0.5, min(DAY * 0.5 * 10.0 ** -len(digits), 450))
+        step = next((s for s in (900, 60) if abs(seconds - round(seconds / s) * s) <= doubt), 1)
+        return Stamp(*divmod(days * DAY + round(seconds / step) * step, DAY), None)
+    if (match := _UNIX_TIME.fullmatch(text)) and not _date_readings(_split(text)[0]):
+        return Stamp(*divmod(int(match[1]), DAY), 0)
+    return None
+
+
 class TimeReader:
     """Reads the times of one table. `03/04` takes its meaning from the table's other dates."""
 
     def __init__(self, texts: Iterable[str] = (), order: DateOrder | None = None) -> None:
         self._texts = texts
         self._order = order
+        # A long table repeats few dates and clock times, so each is worked out only once.
+        self._days: dict[str, int | None] = {}
+        self._clocks: dict[str, tuple[int | None, int | None]] = {}
 
     @staticmethod
     def recognises(text: str) -> bool:
@@ -138,8 +185,17 @@ class TimeReader:
         return bool(_date_readings(day) and (not clock or _clock(clock)))
 
     @staticmethod
+    def counts_time(text: str) -> bool:
+        """Whether this number could be a serial date or Unix time, both of which `read` takes."""
+        return _counted(str(text)) is not None
+
+    @staticmethod
     def holds_date(text: str) -> bool:
         return bool(_split(_split_range(text)[0])[0])
+
+    @staticmethod
+    def holds_clock(text: str) -> bool:
+        return bool(_split(_split_range(text)[0])[1])
 
     @staticmethod
     def split_range(text: str) -> tuple[str, str]:
@@ -147,6 +203,19 @@ class TimeReader:
         return _split_range(text)
 
     def read(self, text: str) -> Stamp:
+        day, _, clock = text.partition("T" if text[10:11] == "T" else " ")
+        if day in self._days and clock in self._clocks:
+            return Stamp(self._days[day], *self._clocks[clock])
+        if isinstance(text, Faulty):
+            raise InputError(text.cause)
+        if counted := _counted(text):
+            return counted
+        stamp = self._spelled(text)
+        if _split(text[:100]) == (day.lower(), clock.lower()):
+            self._days[day], self._clocks[clock] = stamp.days, stamp[1:]
+        return stamp
+
+    def _spelled(self, text: str) -> Stamp:
         day_text, clock_text = _split(text[:100])
         readings, clock = _date_readings(day_text), _clock(clock_text)
         if not text or (day_text and not readings) or (clock_text and not clock):

@@ -1,0 +1,55 @@
+"""What was understood of each file, what decided it, and what people should be told."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import attrs
+
+from ilsrun.kit import warn
+
+
+class Decision(NamedTuple):
+    value: str
+    reason: str
+
+
+@attrs.define
+class Findings:
+    """Of one plant file. Notes go with the instance, so they hold no path."""
+
+    readings: list["Reading"] = attrs.Factory(list)
+    warnings: dict[str, None] = attrs.Factory(dict)
+    notes: list[str] = attrs.Factory(list)
+    currency: str = ""
+
+    def begin(self, key: str, path: Path | None = None) -> "Reading":
+        self.readings.append(Reading(self, key, path))
+        return self.readings[-1]
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings[message] = None
+            warn(message)
+
+
+@attrs.define
+class Reading:
+    """Of one file, or of a series that stands in the plant file itself."""
+
+    findings: Findings
+    key: str
+    path: Path | None
+    decisions: dict[str, Decision] = attrs.Factory(dict)
+    # A series has its first values, as times and amounts. A list has its columns.
+    values: list[tuple[str, float]] = attrs.Factory(list)
+    used: dict[str, str] | None = None
+    unused: list[str] = attrs.Factory(list)
+
+    def decide(self, topic: str, value: str, reason: str) -> None:
+        self.decisions[topic] = Decision(value, reason)
+
+    def warn(self, message: str) -> None:
+        self.findings.warn(f"{self.path or self.key}: {message}")
+
+    def note(self, message: str) -> None:
+        self.findings.notes.append(f"{self.key}: {message}")

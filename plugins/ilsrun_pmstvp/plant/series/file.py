@@ -1,0 +1,211 @@
+"""One file of a series: its values at any time that it covers."""
+
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ilsrun import InputError
+from ilsrun.kit import Row, located
+from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.calendar import Calendar, find_zone
+from ilsrun_pmstvp.plant.bands import weekly_steps
+from ilsrun_pmstvp.plant.clock import DAY, HOUR, at_instant, offsets_at, shown, span_text
+from ilsrun_pmstvp.plant.findings import Findings
+from ilsrun_pmstvp.plant.series import daily
+from ilsrun_pmstvp.plant.series.header import find_layout
+from ilsrun_pmstvp.plant.series.layout import Layout, SeriesTable
+from ilsrun_pmstvp.plant.series.lengths import periods_of
+from ilsrun_pmstvp.plant.series.periods import Periods
+from ilsrun_pmstvp.plant.series.registers import energies_between, is_register, reading_rows
+from ilsrun_pmstvp.plant.series.stamps import lacks_year, usual_step
+from ilsrun_pmstvp.plant.series.stretches import Span, Stretches
+from ilsrun_pmstvp.plant.series.timing import find_time_layout, read_timing
+from ilsrun_pmstvp.plant.series.value_column import numeric_columns
+from ilsrun_pmstvp.plant.series.values import Values
+from ilsrun_pmstvp.plant.series.wide import unpivot
+from ilsrun_pmstvp.plant.series.zone_choice import is_satellite_stamped
+from ilsrun_pmstvp.plant.spec import SeriesOptions
+
+
+class FileSeries:
+    """Values are read only where they are asked for, so a fault elsewhere does not matter."""
+
+    def __init__(
+        self, path: Path, options: SeriesOptions, key: str, calendar: Calendar, findings: Findings
+    ) -> None:
+        self.path, self._options, self._key = path, options, key
+        self._plant_zone = find_zone(calendar.timezone)
+        self.reading = findings.begin(key, path)
+        with located(path):
+            self.layout = layout = self._read_layout()
+            table = SeriesTable(layout, options, calendar, self.reading)
+            self._found = found = find_time_layout(table)
+            self.lacks_year = lacks_year(layout, found.columns)
+            self.values = Values(table, found.taken, is_satellite_stamped(layout, found.columns))
+            self.timing = timing = read_timing(table, found, self.values)
+            if np.isnan(timing.moments).all():
+                raise InputError(f"none of the times exists in {timing.zone.zone}")
+            self.is_daily = not timing.times.is_dated and not table.is_profile
+            self._energies: Floats | None = None
+            if not self.is_daily and is_register(table, self.values, timing.moments):
+                self.periods, on_change = self._between_readings(table), False
+            else:
+                self.periods, on_change = periods_of(table, timing, self.values)
+            if self.is_daily:
+                held = timing.marks.side if on_change else None
+                self.periods = daily.week_of(layout, self.periods, held)
+                self.reading.decide("days", "every week alike", "the times have no date")
+            elif on_change and not table.is_profile and timing.marks.side == "start":
+                self._end_log()
+            if not self.periods.rows.size:
+                raise InputError("no row has a time within a day")
+        self._reach = np.maximum.accumulate(self.periods.ends)
+
+    def _read_layout(self) -> Layout:
+        layout = find_layout(self._options.read(self.path, self._key))
+        layout, shape = unpivot(layout, self._options.column is not None)
+        if shape:
+            self.reading.decide("layout", shape, "the headings are times")
+        for heading, wanted in self._options.where.items():
+            layout = layout.where(heading, wanted)
+        if layout.table.counts == "record" and self._options.column and layout.value is None:
+            numeric = numeric_columns(layout, set())
+            return layout.lists_with(layout.find_column(self._options.column, numeric))
+        return layout
+
+    def _between_readings(self, table: SeriesTable) -> Periods:
+        moments, decide = self.timing.moments.copy(), self.reading.decide
+        if self.timing.times.ends is not None or self.timing.times.length:
+            periods = periods_of(table, self.timing, self.values)[0]
+            moments[periods.rows] = periods.ends
+        rows = reading_rows(self.values, moments)
+        moments, readings = moments[rows], self.values.read(rows.tolist())
+        is_new = (np.diff(moments, prepend=-np.inf) > 0) | (np.diff(readings, prepend=0) != 0)
+        rows, moments, readings = rows[is_new], moments[is_new], readings[is_new]
+        if len(rows) < 2:
+            raise InputError("one reading of a register does not show any energy")
+        if (same := np.flatnonzero(np.diff(moments) == 0)).size:
+            raise self._conflict(rows[same[0]], rows[same[0] + 1], moments[same[0]])
+        energies = energies_between(moments, readings)
+        # What follows a fall is no better than the fall.
+        energies[1:] = np.where(energies[:-1] < 0, energies[:-1], energies[1:])
+        self._energies = np.full(len(self.layout.rows), np.nan)
+        self._energies[rows[1:]] = energies
+        step, longest = usual_step(moments) or 0, float(np.diff(moments).max())
+        if longest > max(2 * step, HOUR):
+            self.reading.warn(
+                f"the energy between two readings is spread evenly, over up to {span_text(longest)}"
+            )
+        decide("stamps", "readings of a register", "the values count up")
+        decide("step", span_text(step), "from reading to reading")
+        if not self.values.choice.is_stated:
+            decide("unit", "kWh", self.values.choice.reason)
+        return Periods(moments[:-1], moments[1:], rows[1:])
+
+    def _end_log(self) -> None:
+        """The last change holds for the rest of its day, and sunshine never holds overnight."""
+        begins, ends, _ = self.periods
+        walls = begins + offsets_at(begins, self._plant_zone)
+        midnights = begins + DAY - walls % DAY
+        midnights += walls - begins - offsets_at(midnights, self._plant_zone)
+        ends[begins == begins[-1]] = max(ends[-1], midnights[-1])
+        if self._key == "solar":
+            for at in np.flatnonzero((ends > midnights) & (ends - begins > 3 * HOUR)).tolist():
+                if self.values.read([self.periods.rows[at]])[0] > 0:
+                    ends[at] = begins[at] + np.median(ends - begins)
+
+    @property
+    def is_register(self) -> bool:
+        return self._energies is not None
+
+    @property
+    def extent(self) -> Span:
+        return float(self.periods.begins[0]), float(self._reach[-1])
+
+    def _row(self, index: int) -> Row:
+        return self.layout.rows[index]
+
+    def when(self, moment: float) -> str:
+        if self.timing.times.is_dated:
+            return shown(moment, self._plant_zone)
+        return f"{at_instant(moment):%H:%M}"
+
+    def _touching(self, begin: float, end: float) -> Periods:
+        first = np.searchsorted(self._reach, begin, "right")
+        periods = self.periods.select(slice(first, np.searchsorted(self.periods.begins, end)))
+        return periods.select(periods.ends > begin)
+
+    def between(self, begin: float, end: float) -> Stretches:
+        """What the file has for this span, in currency per kWh or in kW."""
+        if not self.is_daily:
+            return self._stretches(begin, end)
+        edges, values = weekly_steps(self._bands, begin, end, self.timing.zone.zone)
+        return Stretches(edges[:-1], edges[1:], values).select(~np.isnan(values)).within(begin, end)
+
+    @cached_property
+    def _bands(self) -> dict[int, float]:
+        return daily.bands_of(self._stretches)
+
+    def _stretches(self, begin: float, end: float) -> Stretches:
+        options, periods = self._options, self._touching(begin, end)
+        if self._energies is None:
+            values = self.values.read(periods.rows.tolist())
+        elif ((values := self._energies[periods.rows]) < 0).any():
+            row = self._row(periods.rows[values.argmin()])
+            raise self.layout.table.error("the register falls here; was the meter changed?", row)
+        if self.values.unit.is_amount or self._energies is not None:
+            values = values * (HOUR / (periods.ends - periods.begins))
+        scale = (1.0 if options.scale is None else options.scale) * (options.exchange_rate or 1.0)
+        given = ~np.isnan(values)
+        periods, values = periods.select(given), values[given] * scale + options.add
+        stretches = Stretches(periods.begins, periods.ends, values).without_overlaps(
+            lambda one, other: self._conflict(
+                periods.rows[one], periods.rows[other], max(periods.begins[other], begin)
+            )
+        )
+        return stretches.within(begin, end)
+
+    def _conflict(self, one: int, other: int, moment: float) -> InputError:
+        layout, first, second = self.layout, self._row(one), self._row(other)
+        differing = [
+            column
+            for column in layout.columns
+            if column not in self._found.taken and column not in self.values.columns
+            if first.cell(column) != second.cell(column)
+        ]
+        column = min(differing, key=lambda at: len(set(layout.cells(at))), default=None)
+        example = (
+            ("column", "value") if column is None else (layout.heading(column), first.cell(column))
+        )
+        return layout.table.error(
+            f"a second, different value for {self.when(moment)}; if the file holds several series, "
+            f'pick one with where = {{ "{example[0][:80]}" = "{example[1][:60]}" }}',
+            second,
+        )
+
+    def place_of_blank(self, moment: float) -> str | None:
+        """The row that is there for this moment, but has no value."""
+        rows = [] if self.is_daily else self._touching(moment, moment + 1).rows.tolist()
+        return self.layout.table.place(self._row(rows[0])) if rows else None
+
+    def check_skipped_times(self, begin: float, end: float) -> None:
+        """A value at a time that the clocks skip is a filler, or shows that the zone is another."""
+        timing, table = self.timing, self.layout.table
+        rows = np.flatnonzero(np.isnan(timing.moments) & self.values.is_given)
+        walls = timing.times.stamps.walls[rows]
+        near = rows[(walls >= begin - DAY / 2) & (walls <= end + DAY / 2)]
+        cause = f"this time does not exist in {timing.zone.zone}"
+        if near.size and timing.zone.is_assumed:
+            raise table.error(
+                f"{cause}; set the file's `timezone`: to that zone if the row is only a filler, or "
+                'else to the right one, such as "UTC" or "UTC+1"',
+                self._row(near[0]),
+            )
+        if near.size:
+            self.reading.warn(f"{table.place(self._row(near[0]))}: {cause}, so its row is left out")
+        elif rows.size and not self._options.timezone:
+            self.reading.warn(
+                f"{table.place(self._row(rows[0]))}: {cause}; if the file has no summer time, set "
+                'its `timezone`, such as "UTC" or "UTC+1"'
+            )

@@ -1,0 +1,133 @@
+"""Which unit a column's values are in."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ilsrun import InputError
+from ilsrun.kit import fold
+from ilsrun_pmstvp.plant.series.cells import is_number
+from ilsrun_pmstvp.plant.series.layout import Layout
+from ilsrun_pmstvp.plant.series.title import Fact
+from ilsrun_pmstvp.plant.units import (
+    Unit,
+    currencies_named,
+    is_money,
+    power_unit,
+    price_unit,
+    split_unit,
+)
+from ilsrun_pmstvp.plant.words import mentions, words
+
+_UNIT_WORDS = "unit units uom einheit maßeinheit masseinheit unite unité unidad unità eenheid enhet"
+_CURRENCY_WORDS = "currency währung waehrung devise valuta moneda"
+# "Roof, 30 kW" and "0.05 EUR/kWh on top" state no unit.
+_AMOUNT = re.compile(r"\d ?(?:[kKMG]?W|€|\$|£|ct|EUR|USD)\S*|[€$£] ?\d\S*")
+_UNIT_IN_CELL = re.compile(r"(?i)(?:\D+[ (\[_])?(?:[^\d\s]{1,5}/)?(?:[km]wh?|wh|(?<=[(\[])w)[)\]]?")
+_SPEAKS_OF_PRICE = re.compile(
+    r"(?i)(?:/|\bper |\bpro |\bje ) ?[kmg]|(?:\bin |[(\[])(?:cent|ct|pence)"
+)
+# The codes for W and Wh in the common information model, IEC 61968.
+_UNIT_CODES = {"38": "W", "72": "Wh"}
+
+
+class Mention(NamedTuple):
+    text: str
+    reason: str
+    # The column that gives each row a unit of its own.
+    column: int | None = None
+
+
+class UnitChoice(NamedTuple):
+    unit: Unit
+    reason: str
+    is_stated: bool = True
+    column: int | None = None
+
+
+def find_unit(text: str, is_price: bool) -> Unit | None:
+    if is_price:
+        return price_unit(text)
+    return None if is_money(text) and "/" in text else power_unit(text)
+
+
+def _unit_columns(layout: Layout, value: int) -> list[int]:
+    """The nearest first, and of two the one on the right."""
+    columns = [
+        column
+        for column in layout.columns
+        if column != value
+        if mentions(layout.heading(column), f"{_UNIT_WORDS} {_CURRENCY_WORDS}")
+        or _UNIT_IN_CELL.fullmatch(layout.rows[0].cell(column))
+    ]
+    return sorted(columns, key=lambda column: abs(column - value - 0.1))
+
+
+def _is_about_another(fact: Fact, layout: Layout, value: int) -> bool:
+    name = fold(fact.label.rpartition(".")[2] or fact.text.partition(" ")[0])
+    others = {fold(layout.heading(column)) for column in layout.columns if column != value}
+    return name in others and not mentions(name, _UNIT_WORDS)
+
+
+def _mentions(layout: Layout, value: int) -> Iterator[Mention]:
+    """Every place that could state the unit, the surest first."""
+    heading = layout.heading(value)
+    name = fold(heading.rpartition(".")[2])
+    facts = [fact for fact in layout.facts if not _is_about_another(fact, layout, value)]
+    for fact in facts:
+        label = fold(fact.label)
+        if label == fold(heading) or (f".{name}." in f".{label}." and mentions(label, _UNIT_WORDS)):
+            yield Mention(fact.text, f"the legend: {str(fact)[:60]!r}")
+    first = next((cell for cell in layout.sample(value) if is_number(cell)), "")
+    yield Mention(split_unit(first)[1] or re.sub(r"[^$€£]", "", first), "the cells", value)
+    yield Mention(heading, f"the heading {heading[:60]!r}")
+    for column in _unit_columns(layout, value):
+        text = next(filter(None, layout.sample(column)), "")
+        yield Mention(text, f"the column {layout.heading(column)!r}", column)
+    for fact in facts:
+        if mentions(fact.label, f"{_UNIT_WORDS} {_CURRENCY_WORDS}"):
+            yield Mention(_UNIT_CODES.get(fact.text, fact.text), f"the title: {str(fact)[:60]!r}")
+    for label, text in facts:
+        if label == "list":
+            yield Mention(text, f"the name of the list, {text[:60]!r}")
+    for column in layout.columns if layout.value is not None else ():
+        yield Mention(layout.heading(column), f"the heading {layout.heading(column)[:60]!r}")
+
+
+def _passing_mentions(layout: Layout, value: int, is_price: bool) -> Iterator[Mention]:
+    """Neither "Size (kW): 80" nor a lone W in a sentence is the unit of the values."""
+    for fact in layout.facts:
+        if not (_is_about_another(fact, layout, value) or is_number(fact.text.partition(" ")[0])):
+            text = re.sub(r"(?<![(\[])(?<!\bin )\bW\b(?!/)", "", _AMOUNT.sub("", str(fact)))
+            if not is_price or _SPEAKS_OF_PRICE.search(text):
+                yield Mention(text, f"the title: {str(fact)[:60]!r}")
+
+
+def _power_of_ten(layout: Layout) -> int:
+    for label, text in layout.facts:
+        if words(label)[-4:] == ("power", "of", "ten", "multiplier") and re.fullmatch(
+            r"-?\d", text
+        ):
+            return int(text)
+    return 0
+
+
+def choose_unit(layout: Layout, value: int, given: str | None, is_price: bool) -> UnitChoice:
+    said = list(_mentions(layout, value))
+    if given is not None:
+        if find_unit(given, is_price) is None:
+            example = "EUR/MWh or ct/kWh" if is_price else "W, kW, kWh or W/m2"
+            raise InputError(f"unknown unit {given!r}; write one like {example}")
+        said.insert(0, Mention(given, "the key unit"))
+    currencies = next(filter(None, (currencies_named(each.text) for each in said)), ())
+    for text, reason, column in [*said, *_passing_mentions(layout, value, is_price)]:
+        if unit := find_unit(text, is_price):
+            if is_price and not unit.currencies:
+                unit = unit._replace(currencies=currencies)
+            elif given is None and (power := _power_of_ten(layout)):
+                unit = unit._replace(
+                    factor=unit.factor * 10.0**power, name=f"1e{power} {unit.name}"
+                )
+            return UnitChoice(unit, reason, True, column)
+    unit = Unit("price", 1.0, "per kWh", currencies) if is_price else Unit("power", 1.0, "kW")
+    return UnitChoice(unit, "assumed, as the file names none", is_stated=False)

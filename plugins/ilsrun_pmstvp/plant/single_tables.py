@@ -1,0 +1,91 @@
+"""A table read without a plant file, to see how it would be understood."""
+
+import math
+import tomllib
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from ilsrun import InputError
+from ilsrun.kit import fold, read_table, structure, unknown_name
+from ilsrun_pmstvp.model.calendar import Calendar
+from ilsrun_pmstvp.plant import job_columns, plausibility
+from ilsrun_pmstvp.plant.clock import DAY
+from ilsrun_pmstvp.plant.findings import Findings
+from ilsrun_pmstvp.plant.horizon import Horizon
+from ilsrun_pmstvp.plant.jobs import JobReader
+from ilsrun_pmstvp.plant.machines import read_machines
+from ilsrun_pmstvp.plant.series.reader import SeriesReader
+from ilsrun_pmstvp.plant.spec import PRICES, PROFILE, SERIES, JobsFile, ListFile, SeriesOptions
+from ilsrun_pmstvp.plant.units import is_money
+from ilsrun_pmstvp.plant.words import mentions
+
+KEYS = (*SERIES, PROFILE, "jobs", "machines")
+# Lists are read against some day. Nothing that is shown depends on which.
+SOME_DAY = datetime(2025, 1, 6, tzinfo=UTC)
+
+
+def _options(settings: Sequence[str]) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    for setting in settings:
+        name, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals:
+            raise InputError(f"expected KEY=VALUE, got {setting!r}", place="--set")
+        value: Any = text
+        with suppress(tomllib.TOMLDecodeError):
+            value = tomllib.loads(f"value = {text}")["value"]
+        table, dot, inner = name.partition(".")
+        options[table] = {**options.get(table, {}), inner: str(value)} if dot else value
+    return options
+
+
+def _likely_key(path: Path, sheet: Any) -> str:
+    """By the words at the top of the table."""
+    table = read_table(path, sheet if isinstance(sheet, str) else None)
+    cells = [cell for row in table.rows[:30] for cell in row.cells[:30]]
+    cells += [text for fact in table.facts for text in fact]
+    job, headings = job_columns.COLUMNS["job"], set(map(fold, cells[:100]))
+    if headings & {"job", *job.usual}:
+        return "jobs"
+    if headings & {"machine", "machines"}:
+        return "machines"
+    if any(is_money(cell) or mentions(cell, "price preis prix tariff") for cell in cells):
+        return "buy"
+    return (
+        "solar"
+        if any(mentions(cell, "solar pv irradiance radiation") for cell in cells)
+        else "base_load"
+    )
+
+
+def read_single_table(
+    path: Path, findings: Findings, key: str | None, settings: Sequence[str], timezone: str
+) -> None:
+    options = _options(settings)
+    key = key or _likely_key(path, options.get("sheet"))
+    if key not in KEYS:
+        raise InputError(unknown_name("key", key, KEYS), place="--as")
+    # With no currency of the plant's, that of the file stands.
+    horizon = Horizon(Calendar(SOME_DAY, 60, timezone, ""), 24)
+    if key == "jobs":
+        jobs = structure(options | {"file": str(path)}, JobsFile, "--set")
+        JobReader(path, jobs, horizon, None, math.inf, findings).read()
+    elif key == "machines":
+        machines = structure(options | {"file": str(path)}, ListFile, "--set")
+        read_machines(path, machines, horizon, findings)
+    else:
+        series = SeriesReader(
+            [path], structure(options, SeriesOptions, "--set"), key, horizon.calendar, findings
+        )
+        if key == PROFILE:
+            series.steps()
+            return
+        file = series.files[0]
+        begin = horizon.edges[0] if file.is_daily else series.extent[0]
+        stretches = file.between(begin, begin + 2 * DAY)
+        series.show(stretches)
+        if key in PRICES:
+            currency = (*file.values.unit.currencies, "EUR")[0]
+            plausibility.check_prices(stretches.values, currency, file.reading, file)
