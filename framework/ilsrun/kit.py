@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ilsrun.files.tables.records import Records
     from ilsrun.files.tables.table import Row, Table, fold
     from ilsrun.files.tables.times import Stamp, TimeReader
+    from ilsrun.files.vega import call_vl_convert
     from ilsrun.files.writing import check_writable, write_atomically
     from ilsrun.support.child import Child, ChildDied, ChildError
     from ilsrun.support.log import log, warn
@@ -31,6 +32,7 @@ __all__ = [
     "Stamp",
     "Table",
     "TimeReader",
+    "call_vl_convert",
     "check_version",
     "check_writable",
     "fold",
@@ -72,6 +74,7 @@ if not TYPE_CHECKING:
             "ilsrun.files.tables.records": ["Records"],
             "ilsrun.files.tables.table": ["Row", "Table", "fold"],
             "ilsrun.files.tables.times": ["Stamp", "TimeReader"],
+            "ilsrun.files.vega": ["call_vl_convert"],
             "ilsrun.files.writing": ["check_writable", "write_atomically"],
             "ilsrun.support.log": ["log", "warn"],
             "ilsrun.support.child": ["Child", "ChildDied", "ChildError"],

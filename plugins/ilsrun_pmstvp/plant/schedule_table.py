@@ -2,6 +2,8 @@
 
 import csv
 import io
+import math
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from datetime import datetime
@@ -14,6 +16,7 @@ from ilsrun import InputError
 from ilsrun.kit import (
     NumberReader,
     Records,
+    Row,
     TimeReader,
     check_version,
     fold,
@@ -29,17 +32,31 @@ from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.plant.horizon import position
 from ilsrun_pmstvp.plant.spec import DateOrder
 
-VERSION = 1
+# Version 2 guards against formulas inside a name too. A table that has none is still version 1.
+VERSION = 2
 SHEET = "schedule"
 COLUMNS = {"job": (), "machine": (), "start": (), "end": (), "kwh": ("energy",), "version": ()}
+
+_FORMULA_IN_VERSION_1 = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+def _for_workbook(name: str) -> str:
+    return printable(name, keep="\t\n\u2028\u2029")
 
 
 def _for_csv(name: str) -> str:
     return inert(_for_workbook(name))
 
 
-def _for_workbook(name: str) -> str:
-    return printable(name, keep="\t\n")
+def _for_csv_of_version_1(name: str) -> str:
+    text = _for_workbook(name)
+    return f"'{text}" if _FORMULA_IN_VERSION_1.match(text) else text
+
+
+def _version(instance: Instance, protect: Callable[[str], str]) -> int:
+    names = (*(instance.job_names or ()), *(instance.machine_names or ()))
+    is_new = protect is _for_csv and any(protect(n) != _for_csv_of_version_1(n) for n in names)
+    return VERSION if is_new else 1
 
 
 def _table(
@@ -48,6 +65,7 @@ def _table(
     def when(slot: int) -> str | int:
         return instance.calendar.label(slot) if instance.calendar else slot
 
+    version = _version(instance, protect)
     header = ["job", "machine", "start", "end", "kWh" if instance.calendar else "energy", "version"]
     rows = [
         [
@@ -56,7 +74,7 @@ def _table(
             when(start),
             when(start + int(instance.durations[job])),
             float(f"{instance.profile(job, machine).sum():.10g}"),
-            VERSION,
+            version,
         ]
         for job, machine, start in sorted(schedule.rows(), key=lambda row: (row[2], row[1]))
     ]
@@ -67,33 +85,37 @@ class _TableFormat:
     problem: ClassVar[str] = "pmstvp"
 
     def read_solution(self, instance: Instance, path: Path) -> Schedule:
-        table = Records(read_table(path, likely_sheet=SHEET), COLUMNS, "job")
-        table.require("machine")
-        table.require("start")
-        protect = _for_csv if table.table.delimiter else _for_workbook
+        records = Records(read_table(path, likely_sheet=SHEET), COLUMNS, "job")
+        records.require("machine")
+        records.require("start")
+        protect = _for_csv_of_version_1 if _read_version(records) == 1 else _for_csv
+        protect = protect if records.table.delimiter else _for_workbook
         find_job = _finder(instance.job_name, instance.n_jobs, protect)
         find_machine = _finder(instance.machine_name, instance.n_machines, protect)
-        slot_of, numbers = _slot_reader(instance), NumberReader((), None, limit=MAX_MAGNITUDE)
+        position_of = _position_reader(instance)
         rows, faults = [], []
-        for row in table.rows:
-            if table.text(row, "version"):
-                table.read(
-                    row, "version", lambda text: check_version(int(numbers.read(text)), VERSION)
-                )
-            job_name, machine_name = table.text(row, "job"), table.text(row, "machine")
+        for row in records.rows:
+            place = records.table.place(row)
+            job_name, machine_name = records.text(row, "job"), records.text(row, "machine")
             job, machine = find_job(job_name), find_machine(machine_name)
             # A row with no start is a job not yet planned, or a total.
-            if not (table.text(row, "start") or machine_name):
+            if not (records.text(row, "start") or machine_name):
                 continue
-            start = table.read(row, "start", slot_of)
+            written = records.read(row, "start", position_of)
             if job is None or machine is None:
                 unknown = f"job {job_name!r}" if job is None else f"machine {machine_name!r}"
-                faults.append(f"there is no {unknown} ({table.table.place(row)})")
+                faults.append(f"there is no {unknown} ({place})")
                 continue
+            start, name = math.floor(written + 0.5), wording.job(instance, job)
             rows.append((job, machine, start))
-            if not _end_agrees(table.text(row, "end"), start + instance.durations[job], slot_of):
+            if start != written:
                 warn(
-                    f"{path}: {table.table.place(row)}: {wording.job(instance, job)} takes "
+                    f"{path}: {place}: {records.text(row, 'start')} is not the beginning of a "
+                    f"slot, so {name} is taken to start at {wording.moment(instance, start)}"
+                )
+            elif not _end_agrees(records, row, start + instance.durations[job], position_of):
+                warn(
+                    f"{path}: {place}: {name} takes "
                     f"{wording.duration(instance, instance.durations[job])}, which its end does "
                     "not match; the start counts"
                 )
@@ -102,9 +124,20 @@ class _TableFormat:
         return schedule
 
 
-def _end_agrees(text: str, end: int, slot_of: Callable[[str], int]) -> bool:
+def _read_version(records: Records) -> int:
+    numbers = NumberReader(limit=MAX_MAGNITUDE)
+
+    def read(text: str) -> int:
+        check_version(version := int(numbers.read(text)), VERSION)
+        return version
+
+    rows = (row for row in records.rows if records.text(row, "version"))
+    return max((records.read(row, "version", read) for row in rows), default=VERSION)
+
+
+def _end_agrees(records: Records, row: Row, end: int, position_of: Callable[[str], float]) -> bool:
     try:
-        return not text or slot_of(text) == end
+        return not records.text(row, "end") or position_of(records.text(row, "end")) == end
     except InputError:
         return False
 
@@ -115,7 +148,7 @@ def _finder(
     """Finds a name as we wrote it or, failing that, as someone has retyped it."""
 
     def loosely(name: str) -> str:
-        return fold(name).lstrip("'").lstrip("0")
+        return fold(name.replace("'", "")).lstrip("0")
 
     as_written = {protect(name_of(index)).strip(): index for index in range(count)}
     alike = defaultdict(list)
@@ -125,16 +158,17 @@ def _finder(
     return lambda text: as_written.get(text, unique.get(loosely(text))) if text else None
 
 
-def _slot_reader(instance: Instance) -> Callable[[str], int]:
-    calendar, numbers = instance.calendar, NumberReader((), None, limit=MAX_MAGNITUDE)
+def _position_reader(instance: Instance) -> Callable[[str], float]:
+    """How many slots into the horizon a time lies. Only a clock time may lie within a slot."""
+    calendar, numbers = instance.calendar, NumberReader(limit=MAX_MAGNITUDE)
     readers = [TimeReader((), order) for order in get_args(DateOrder)]
 
-    def read(text: str) -> int:
-        slot = _position(text) if calendar else numbers.read(text)
-        if slot % 1:
-            every = f"; they begin every {calendar.slot_minutes} minutes" if calendar else ""
-            raise InputError(f"{text} is not the beginning of a slot{every}")
-        return int(slot)
+    def read(text: str) -> float:
+        if calendar:
+            return _position(text)
+        if (slot := numbers.read(text)) % 1:
+            raise InputError(f"{text} is not the beginning of a slot")
+        return slot
 
     def _position(text: str) -> float:
         """A spreadsheet rewrites dates in its own order; the planning period shows which."""

@@ -5,6 +5,7 @@ from typing import Any
 import altair as alt
 
 from ilsrun import Result
+from ilsrun.kit import printable
 from ilsrun_pmstvp.report.data import Scene, convergence
 
 WIDTH = 920
@@ -197,8 +198,10 @@ class ScheduleChart:
         ).properties(width=WIDTH, height=230)  # type: ignore[return-value]
 
     def _prices(self) -> alt.Chart:
-        title = f"{self._calendar.currency}/kWh" if self._calendar else "Price"
-        lines = self._step_lines(["Buy", "Sell"], self._x("prices"), alt.Y("value:Q", title=title))
+        title = f"{printable(self._calendar.currency)}/kWh" if self._calendar else "Price"
+        # A field's title is pasted into an expression, so the currency goes only on the axis.
+        y = alt.Y("value:Q", title="Price", axis=alt.Axis(title=title))
+        lines = self._step_lines(["Buy", "Sell"], self._x("prices"), y)
         return lines.properties(width=WIDTH, height=100)
 
     def spec(self) -> dict[str, Any]:

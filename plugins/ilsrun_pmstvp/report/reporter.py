@@ -1,18 +1,20 @@
 """The report: a page that works offline, or a picture."""
 
 import re
+import textwrap
 from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
 
 from ilsrun import Result
-from ilsrun.kit import printable, render_page, require
+from ilsrun.kit import call_vl_convert, printable, render_page, require
 from ilsrun_pmstvp.model import summary, wording
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.report.data import Scene
 
+NOTE_WIDTH = 160
 # A fact's headline is the part before its "at ..." or "against ...".
 _DETAIL = re.compile(r" (?=at |against )|(?<=unknown): ")
 
@@ -35,12 +37,16 @@ class Report:
         from ilsrun_pmstvp.report.charts import ScheduleChart, convergence_spec
 
         scene = Scene(instance, schedule)
-        spec, figures = ScheduleChart(scene).spec(), summary.summarise(instance, schedule)
+        spec, figures = ScheduleChart(scene).spec(), _as_text(summary.summarise(instance, schedule))
+        notes = [printable(note) for note in instance.notes]
         if scene.violations:
             del figures["saving"]
         title, verdict = _title(instance), _verdict(scene, result)
         if suffix != ".html":
-            subtitle = f"Cost {printable(figures['cost'])}. {verdict}"
+            subtitle = [f"Cost {figures['cost']}. {verdict}"]
+            subtitle += [
+                line for note in notes for line in textwrap.wrap(f"Note: {note}", NOTE_WIDTH)
+            ]
             heading = {"text": title, "subtitle": subtitle, "anchor": "start", "fontSize": 16}
             return _picture(spec | {"title": heading}, suffix)
         return render_page(
@@ -50,13 +56,18 @@ class Report:
             figures=[
                 (label, *[*_DETAIL.split(text, 1), ""][:2]) for label, text in figures.items()
             ],
-            violations=[violation.message for violation in scene.violations],
+            notes=notes,
+            violations=[printable(violation.message) for violation in scene.violations],
             schedule=spec,
             convergence=convergence_spec(result) if result and result.trace else None,
-            facts=summary.describe(instance),
+            facts=_as_text(summary.describe(attrs.evolve(instance, notes=()))),
             energy_heading="kWh" if instance.calendar else "Energy",
             has_base_load=bool(instance.base_load.any()),
         )
+
+
+def _as_text(facts: dict[str, str]) -> dict[str, str]:
+    return {label: printable(text) for label, text in facts.items()}
 
 
 def _title(instance: Instance) -> str:
@@ -81,8 +92,6 @@ def _verdict(scene: Scene, result: Result | None) -> str:
 
 
 def _picture(spec: dict[str, Any], suffix: str) -> str | bytes:
-    import vl_convert
-
-    if suffix == ".png":
-        return vl_convert.vegalite_to_png(spec, scale=1.5)
-    return (vl_convert.vegalite_to_pdf if suffix == ".pdf" else vl_convert.vegalite_to_svg)(spec)
+    options = {"scale": 1.5} if suffix == ".png" else {}
+    picture: str | bytes = call_vl_convert(f"vegalite_to_{suffix[1:]}", spec, **options)
+    return picture
