@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from ilsrun_pmstvp.milp.precision import STEEPEST_PRICE, TYPICAL_COST
+from ilsrun_pmstvp.milp.bill.demand import Units
+from ilsrun_pmstvp.milp.bill.rows import BillRows
+from ilsrun_pmstvp.milp.precision import CLEARANCE, STEEPEST_PRICE, TYPICAL_COST
 from ilsrun_pmstvp.milp.program import Program
 from ilsrun_pmstvp.milp.task import Task
 from ilsrun_pmstvp.model.arrays import Floats
@@ -12,15 +14,14 @@ from ilsrun_pmstvp.model.cost_step import load_step
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.tariff import slot_costs
 
-# In typical draws. Solvers misjudge a row that holds by no more than their tolerance, so the cap
-# is set this much wider than it is, and the validator has the last word on each schedule.
-CLEARANCE = 2e-5
 # In typical draws: less than this is left over from rounding.
 NOISE = 1e-9
 
 
 class EnergyBalance:
     """A row for each slot, to which a formulation adds the draw of the free jobs.
+
+    The slots of a meter period share their row.
 
     Energy counts in `unit`s, and cost in `cost_unit`s from `origin`, the cost without those jobs.
     So the solver's absolute tolerances mean the same in euros as in cents, whatever the base load.
@@ -33,7 +34,14 @@ class EnergyBalance:
         self.cost_unit = self.unit * self._price_unit
         self._soft_cap = task.soft_cap
         self._room = _room(instance, fixed_load, task.keeps_clear) / self.unit
-        if task.soft_cap:
+        self._bill: BillRows | None = None
+        if not instance.has_plain_bill:
+            self._meter = meter = instance.bill.meter
+            fixed, units = meter.sums(fixed_load), Units(self.unit, self._price_unit)
+            self._bill = BillRows(program, instance.bill, fixed, self._room, units, task)
+            self.origin = self._bill.origin
+            self.rows = np.repeat(self._bill.rows, meter.lengths)
+        elif task.soft_cap:
             self.origin = 0.0
             self.rows = program.add_rows("<", self._room)
             excess = program.add_columns(instance.n_slots, cost=TYPICAL_COST)
@@ -73,7 +81,7 @@ class EnergyBalance:
     def cut_between_loads(self, load_step: float) -> None:
         """Where all loads are multiples of a step, no slot can meet a surplus between two."""
         step = load_step / self.unit
-        if self._soft_cap or step < 100 * CLEARANCE:
+        if self._soft_cap or self._bill or step < 100 * CLEARANCE:
             return
         below = self._surplus % step
         slots = np.flatnonzero(self._has_corner & (np.minimum(below, step - below) > step / 100))
@@ -84,7 +92,9 @@ class EnergyBalance:
 
     def set_binaries(self, values: Floats, free_load: Floats) -> None:
         """Fill in this block's integer columns for a schedule with this load of free jobs."""
-        if not self._soft_cap:
+        if self._bill:
+            self._bill.set_binaries(values, self._meter.sums(free_load))
+        elif not self._soft_cap:
             values[self._buying] = (free_load / self.unit > self._surplus)[self._concave]
 
 
@@ -93,13 +103,15 @@ def _without_noise(amounts: Floats) -> Floats:
 
 
 def _room(instance: Instance, fixed_load: Floats, keeps_clear: bool) -> Floats:
-    """[slot]: the most that the free jobs may draw."""
-    room, clearance = instance.outer_limit - fixed_load, CLEARANCE * instance.typical_draw
+    """[period]: the most that the free jobs may draw."""
+    room = instance.outer_period_limit - instance.bill.meter.sums(fixed_load)
+    clearance = CLEARANCE * instance.typical_draw
     if keeps_clear:
         return np.where(room < 0, room, np.maximum(room - clearance, 0.0))
     step = load_step(instance)
     if step is not None and step > 10 * clearance:
         # No load lies between two multiples, so the lower one is the true limit.
         return np.floor(room / step + 1e-9) * step
-    least = instance.profiles.min(initial=np.inf, where=instance.profiles > 0)
+    draws = (instance.profiles, instance.other_draws)
+    least = min(each.min(initial=np.inf, where=each > 0) for each in draws)
     return np.where(room < least, np.minimum(room, 0.0), room + clearance)

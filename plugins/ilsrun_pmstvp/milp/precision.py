@@ -15,6 +15,11 @@ from ilsrun_pmstvp.model.typical import typical_size
 TYPICAL_COST = 1000.0
 # In typical prices: the program cuts prices off here.
 STEEPEST_PRICE = 1e3
+# Likewise for a peak charge, which is paid only once.
+STEEPEST_PEAK_PRICE = 1e5
+# In typical draws. Solvers misjudge a row that holds by no more than their tolerance, so the cap
+# is set this much wider than it is, and the validator has the last word on each schedule.
+CLEARANCE = 2e-5
 # A number this many times its typical one swamps the rest, and one so much smaller is lost.
 WIDEST_RANGE = 1e4
 # In typical costs: a charge for lateness, skipping and the like of up to this is nothing unusual.
@@ -52,12 +57,20 @@ def doubt_about_feasibility(instance: Instance) -> str | None:
         > WIDEST_RANGE * instance.typical_draw
     ):
         return "one draw dwarfs the others"
+    if battery := instance.bill.battery:
+        powers = np.array([battery.most_in.max(), battery.most_out.max()])
+        if powers.max() > WIDEST_RANGE * instance.typical_draw:
+            return "the battery dwarfs the jobs"
+        if _has_faint(powers, instance.typical_draw):
+            return "the battery is tiny beside the jobs"
     return None
 
 
 def doubt_about_bounds(instance: Instance) -> str | None:
     """Why no claim about costs counts, or None."""
-    cheapest = min(instance.buy.min(), instance.sell[instance.surplus > 0].min(initial=0.0))
+    outlooks, battery = instance.bill.outlooks, instance.bill.battery
+    may_sell = outlooks.surplus + (battery.most_out if battery else 0.0) > 0
+    cheapest = min(outlooks.buy.min(), outlooks.sell[may_sell].min(initial=0.0))
     if cheapest < -STEEPEST_PRICE * instance.typical_price:
         return "one negative price dwarfs the others"
     return doubt_about_feasibility(instance)
@@ -68,7 +81,9 @@ def doubt_about_optimum(instance: Instance, schedule: Schedule) -> str | None:
     grid = cost_grid(instance)
     if grid and grid.step > 10 * resolution(instance):
         return None
-    prices = np.concatenate([instance.buy, instance.sell, [np.ptp(instance.buy)]])
+    bill, outlooks = instance.bill, instance.bill.outlooks
+    charges = [peak.price for peak in bill.peaks] + [bill.battery.wear if bill.battery else 0.0]
+    prices = np.concatenate([*outlooks.buy, *outlooks.sell, [np.ptp(outlooks.buy)], charges])
     if _has_faint(prices, instance.typical_price):
         return "some prices, or their differences, are tiny beside the others"
     if _has_faint(instance.energies, instance.typical_draw):
@@ -79,11 +94,17 @@ def doubt_about_optimum(instance: Instance, schedule: Schedule) -> str | None:
     if _has_faint(costs, cost_scale(instance)):
         return "some costs are tiny beside the others"
     turnover = turnover_of(instance, schedule)
-    if turnover == 0 and cost_corners(instance)[1].min() >= 0:
+    if turnover == 0 and _never_earns(instance):
         return None
     if resolution(instance) > COARSEST_PROOF * turnover:
         return "the cost is tiny beside the prices and draws"
     return None
+
+
+def _never_earns(instance: Instance) -> bool:
+    if instance.has_plain_bill:
+        return bool(cost_corners(instance)[1].min() >= 0)
+    return bool(instance.bill.outlooks.buy.min() >= 0 >= instance.bill.outlooks.sell.max())
 
 
 def _has_faint(values: Floats, typical: float) -> bool:

@@ -320,9 +320,22 @@ class Instance:
     @cached_property
     def outer_limit(self) -> Floats:
         """[slot]: no load of jobs that the validator accepts is above this. For proofs."""
+        if self.has_plain_bill:
+            return self.headroom + TOLERANCE + self._rounding
+        return np.minimum(
+            self.bill.meter.spread(self.outer_period_limit),
+            self.most_draw * (1 + ROUNDING) + TOLERANCE,
+        )
+
+    @cached_property
+    def outer_period_limit(self) -> Floats:
+        """[period]: the same for each meter period."""
+        if self.has_plain_bill:
+            return self.outer_limit
+        bill, room = self.bill, np.minimum(self.bill.most_load, self.most_period_draw)
+        sizes = np.abs(room) + (bill.outlooks.base_load + bill.outlooks.solar).max(axis=0)
         # The battery's own limits have the tolerance too.
-        tolerances = 3 if "battery" in self.rules else 1
-        return self.headroom + tolerances * TOLERANCE + self._rounding
+        return np.asarray(room + (3 if bill.battery else 1) * TOLERANCE + ROUNDING * sizes)
 
     @cached_property
     def inner_limit(self) -> Floats:
@@ -338,10 +351,7 @@ class Instance:
 
     @property
     def _rounding(self) -> Floats:
-        if self.has_plain_bill:
-            return ROUNDING * (np.abs(self.headroom) + self.base_load)
-        others = (self.bill.outlooks.base_load + self.bill.outlooks.solar).max(axis=0)
-        return ROUNDING * (np.abs(self.headroom) + self.bill.meter.spread(others))
+        return ROUNDING * (np.abs(self.headroom) + self.base_load)
 
     @cached_property
     def surplus(self) -> Floats:

@@ -94,18 +94,11 @@ class DispatchProgram:
         )
 
     def _add_trade(self) -> None:
-        outlooks, battery = self.bill.outlooks, self.battery
-        order = np.argsort(outlooks.surplus, axis=0, kind="stable")
-        self._turns = np.take_along_axis(outlooks.surplus, order, axis=0)
-        spreads = outlooks.probability[:, None] * (outlooks.buy - outlooks.sell)
-        rises = [outlooks.probability @ outlooks.sell, *np.take_along_axis(spreads, order, axis=0)]
-        slopes = np.cumsum(rises, axis=0)
-        # The last piece is what exceeds the grid limit: dearer than any way to avoid it.
-        dearest = 2 * np.abs(slopes).max() + sum(peak.price for peak in self.bill.peaks)
-        excess = 2 * (dearest + battery.wear + self.bill.typical_price) / battery.efficiency**2
-        self.slopes = np.vstack([slopes, np.full(len(self.charge), excess)])
+        self._turns, slopes = self.bill.outlooks.expected_prices()
+        # The last piece is what exceeds the grid limit.
+        self.slopes = np.vstack([slopes, np.full(len(self.charge), self.bill.excess_price)])
         self.pieces = self.add_columns(self.slopes, 0.0, 0.0)
-        lowest = -battery.most_out / self.unit
+        lowest = -self.battery.most_out / self.unit
         terms = [(self.charge, 1.0), (self.discharge, -1.0), *((row, -1.0) for row in self.pieces)]
         self.add_rows(lowest, lowest, *terms)
 

@@ -87,5 +87,14 @@ class Outlooks:
         """[scenario, period]: the cost of buying `net`, or of selling where it is negative."""
         return np.where(net > 0, self.buy, self.sell) * net
 
+    def expected_prices(self) -> tuple[Floats, Floats]:
+        """By period: the loads at which a scenario turns from selling to buying, in order; and the
+        expected price of one more unit below the first, and above each.
+        """
+        order = np.argsort(self.surplus, axis=0, kind="stable")
+        spreads = np.take_along_axis(self.probability[:, None] * (self.buy - self.sell), order, 0)
+        prices = np.cumsum(np.vstack([self.probability @ self.sell, spreads]), axis=0)
+        return np.take_along_axis(self.surplus, order, axis=0), prices
+
     def where(self, scenario: int) -> str:
         return f" in scenario {self.labels[scenario]}" if len(self) > 1 else ""

@@ -143,6 +143,14 @@ class Bill:
             prices = np.array([peak.price / peak.lengths.sum() ** 0.5 for peak in self.peaks])
         return typical_size(prices)
 
+    @cached_property
+    def excess_price(self) -> float:
+        """For a unit over the grid limit: more than it can cost the battery to avoid it."""
+        dearest = max(np.abs(self.outlooks.buy).max(), np.abs(self.outlooks.sell).max())
+        dearest = 2 * dearest + self.typical_price + sum(peak.price for peak in self.peaks)
+        wear, efficiency = (self.battery.wear, self.battery.efficiency) if self.battery else (0, 1)
+        return float(2 * (dearest + wear) / efficiency**2)
+
     def net(self, load: Floats, flows: Floats | None) -> Floats:
         """[scenario, period]: what is bought, or sold where it is negative."""
         return (load if flows is None else load + flows) - self.outlooks.surplus
