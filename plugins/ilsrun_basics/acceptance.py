@@ -87,6 +87,26 @@ class LateAcceptance:
 
 
 @attrs.define
+class Threshold:
+    """Accept a candidate that is not much worse than the current solution.
+
+    The margin is `setbacks` times a typical setback, and shrinks to nothing over the run.
+    """
+
+    name: ClassVar[str] = "threshold"
+    # Plugins had this name to themselves before it was built in.
+    replaceable: ClassVar[bool] = True
+
+    setbacks: float = attrs.field(default=0.5, validator=ge(0))
+    _setback: _TypicalSetback = attrs.field(factory=_TypicalSetback, init=False)
+
+    def accept(self, candidate_cost: float, current_cost: float, run: Run) -> bool:
+        self._setback.note(candidate_cost, current_cost)
+        margin = self.setbacks * self._setback.size * (1 - run.progress)
+        return candidate_cost <= current_cost + margin
+
+
+@attrs.define
 class RecordToRecord:
     """Accept a candidate that is near enough to the best solution.
 

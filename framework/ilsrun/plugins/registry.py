@@ -91,6 +91,7 @@ class Registry:
     def find(self, name: str, problem: str | None, role: str | None = None) -> Entry:
         """The one part of this name."""
         named = [entry for entry in self.serving(problem) if entry.name == name]
+        named = [entry for entry in named if not getattr(entry.cls, "replaceable", False)] or named
         if len(named) > 1:
             packages = " and ".join(entry.package.name for entry in named)
             raise PluginError(

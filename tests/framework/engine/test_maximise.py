@@ -56,7 +56,8 @@ def play(sign=1, iterations=2000, observers=(), **overrides):
 
 @pytest.mark.parametrize("check", ["all", "best"])
 @pytest.mark.parametrize(
-    "rule", ["better", "annealing", "late-acceptance", "record-to-record", "great-deluge"]
+    "rule",
+    ["better", "threshold", "annealing", "late-acceptance", "record-to-record", "great-deluge"],
 )
 def test_each_acceptance_rule_takes_the_mirrored_path(rule, check):
     up, down = (play(sign, 150, check=check, search={"acceptance": rule}) for sign in (1, -1))
