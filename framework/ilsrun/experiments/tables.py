@@ -71,7 +71,8 @@ def tables_of(comparison: Comparison) -> list[Table]:
         _table(
             f"Against {comparison.baseline}",
             "Paired over instances, on the primal gap averaged over seeds; a run without a "
-            "solution counts as 100%. Wilcoxon signed-rank test at 5%. Negative is better.",
+            "solution counts as 100%. Wilcoxon signed-rank test at 5%. A negative difference is a "
+            "smaller gap, so better.",
             _TESTS,
             comparison.tests,
             2,

@@ -1,44 +1,66 @@
-"""Seeing which files other people's code opens, through Python's audit events."""
+"""Seeing which files other people's code opens or imports.
+
+The functions that open files are wrapped for the while. An audit hook would see more, but it
+cannot be removed, and it slows `id` and so every `deepcopy` of the search that follows.
+"""
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
-from importlib.util import source_from_cache
+from functools import partial, update_wrapper
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 # Is told the path, and whether it is opened for writing.
 Listener = Callable[[Path, bool], None]
 
+# numpy's readers of text hold on to the original `open`.
+_OPENERS = (("builtins", "open"), ("io", "open"), ("numpy", "loadtxt"), ("numpy", "genfromtxt"))
+
+_lock = threading.Lock()
 _listeners: list[Listener] = []
 
 
-def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
-    if event != "open" or not _listeners or isinstance(arguments[0], int):
-        return
-    name, _, flags = arguments
-    # An error here would make the `open` itself fail.
-    with suppress(OSError, ValueError, TypeError):
-        name = os.fsdecode(name)
-        # An import reads the compiled copy in place of the source.
-        path = Path(source_from_cache(name) if name.endswith(".pyc") else name).absolute()
+def _tell_and_call(opener: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+    name = arguments[0] if arguments else options.get("file", options.get("fname"))
+    mode = arguments[1] if len(arguments) > 1 else options.get("mode")
+    writes = opener.__name__ == "open" and isinstance(mode, str) and not set(mode) <= set("rbt")
+    # What is no path, such as a descriptor, is for the opener to judge.
+    with suppress(OSError, TypeError):
+        path = Path(os.fsdecode(name)).absolute()  # type: ignore[arg-type]
         for listener in tuple(_listeners):
-            listener(path, bool(flags & (os.O_WRONLY | os.O_RDWR)))
+            listener(path, writes)
+    return opener(*arguments, **options)
 
 
-@cache
-def _install() -> None:
-    sys.addaudithook(_on_event)
+def _wrap_openers(wanted: bool) -> None:
+    for module_name, name in _OPENERS:
+        module = import_module(module_name)
+        opener = getattr(module, name)
+        is_wrapped = isinstance(opener, partial) and opener.func is _tell_and_call
+        if wanted and not is_wrapped:
+            setattr(module, name, update_wrapper(partial(_tell_and_call, opener), opener))
+        elif is_wrapped and not wanted:
+            setattr(module, name, opener.args[0])
 
 
 @contextmanager
 def watching_opens(listener: Listener) -> Iterator[None]:
-    """Tell the listener of each file that any thread opens meanwhile. It must open none itself."""
-    _install()
-    _listeners.append(listener)
+    """Tell the listener of each file that any thread opens or imports meanwhile."""
+    with _lock:
+        _wrap_openers(True)
+        _listeners.append(listener)
+    imported = set(sys.modules)
     try:
         yield
     finally:
-        _listeners.remove(listener)
+        with _lock:
+            _listeners.remove(listener)
+            _wrap_openers(bool(_listeners))
+        for name, module in list(sys.modules.items()):
+            # Through `__dict__`, as a lazy module would take the question as a reason to import.
+            if name not in imported and (file := getattr(module, "__dict__", {}).get("__file__")):
+                listener(Path(file).absolute(), False)
