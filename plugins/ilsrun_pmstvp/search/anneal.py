@@ -9,6 +9,7 @@ from attrs.validators import ge, gt, le
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.bill.terms import BILL_RULES
 from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
@@ -21,6 +22,8 @@ from ilsrun_pmstvp.search.walker import Walker, best_of
 # A round stops gaining from more proposals at about this many times the cube of the jobs.
 PROPOSALS_A_CUBED_JOB = 900
 LEAST_PROPOSALS = 100_000
+# The prices of peaks and of stored energy need time to settle.
+LEAST_PROPOSALS_WITH_PRICES = 5_000_000
 # The first round is short: it may be enough for a proof, and it measures the speed.
 FIRST_SHARE = 0.04
 FIRST_PROPOSALS_A_JOB = 20_000
@@ -40,12 +43,15 @@ class Anneal:
     instances get one round for all the time left, and small ones many: `effort` scales their
     length. Under an iteration limit a round makes at most `moves` proposals.
 
+    It takes every bill. Peaks and a battery enter as prices, which follow the load while it cools.
+
     As a constructor it packs the jobs with no regard for the cap, and anneals the excess away.
     Its first call gets the `construct_share` of the time left, and a later call the rest.
     """
 
     name: ClassVar[str] = "anneal"
     problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = BILL_RULES
 
     effort: float = attrs.field(default=1.0, validator=[gt(0), le(1e9)])
     max_tempered_jobs: int = attrs.field(default=50, validator=ge(0))
@@ -60,8 +66,8 @@ class Anneal:
         cells = instance.n_machines * len(shapes_of(instance)[0]) * instance.n_slots
         return f"its tables would have {cells:,} cells" if cells > MAX_ROW_CELLS else None
 
-    def prepare(self) -> None:
-        kernels.anneal.prepare()
+    def prepare_for(self, instance: Instance) -> None:
+        kernels.anneal.prepare(not instance.has_plain_bill, instance.bill.meter.slots > 1)
         kernels.packing.prepare()
 
     def improve(self, schedule: Schedule, run: Run) -> float:
@@ -95,7 +101,8 @@ class Anneal:
         return None
 
     def _method(self, run: Run) -> Callable[[Run, Schedule, float, float, bool], list[Walker]]:
-        return temper if run.instance.n_jobs <= self.max_tempered_jobs else cool
+        is_small = run.instance.n_jobs <= self.max_tempered_jobs
+        return temper if is_small and not run.instance.bill.ties_periods else cool
 
     def _round(self, schedule: Schedule, run: Run) -> Schedule | None:
         began = run.elapsed
@@ -108,6 +115,8 @@ class Anneal:
         """The most proposals, and the most seconds."""
         jobs, seconds = run.instance.n_jobs, run.remaining
         proposals = max(LEAST_PROPOSALS, self.effort * PROPOSALS_A_CUBED_JOB * jobs**3)
+        if run.instance.bill.ties_periods:
+            proposals = max(proposals, self.effort * LEAST_PROPOSALS_WITH_PRICES)
         if run.repeatable:
             return min(proposals, self.moves), math.inf
         if seconds == math.inf:

@@ -6,6 +6,7 @@ over the cap.
 
 from ilsrun import Run
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.search.bill_walker import walker_for
 from ilsrun_pmstvp.search.walker import FIRST_TEMPERATURE, Walker, corrected, progress_of
 
 # Each pair holds at the start and at the end. Uphill moves made, as a share of the moves priced:
@@ -24,9 +25,10 @@ def cool(
     run: Run, start: Schedule, proposals: float, seconds: float, seeking: bool = False
 ) -> list[Walker]:
     """Cool within both limits. If only `seeking`, stop at a schedule within the cap."""
-    began, walker = run.elapsed, Walker(run, start, TOLL, seeking)
+    began, walker = run.elapsed, walker_for(run, start, TOLL, seeking)
     temperature, progress, step, sweeps = FIRST_TEMPERATURE, 0.0, 1 / STRETCHES, 1
     while progress < 1 and not run.should_stop() and not (seeking and walker.best):
+        walker.follow(progress)
         walker.steer(_between(STEERING, progress))
         rise = min(0.2, _between(PRESSURE, progress) * step / sweeps)
         uphill = walker.walk(sweeps, temperature, rise, _between(SLOTS_OVER, progress))
@@ -40,6 +42,7 @@ def cool(
         # A pause of the whole process must not count as time in which weights could act.
         step = min((reached - progress) * next_sweeps / sweeps, 0.02)
         progress, sweeps = reached, next_sweeps
+    walker.follow(1.0)
     return [walker]
 
 

@@ -9,6 +9,7 @@ import math
 from ilsrun import Run
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.typical import ordinary
+from ilsrun_pmstvp.search.bill_walker import walker_for
 from ilsrun_pmstvp.search.walker import FIRST_TEMPERATURE, Walker, best_of, corrected, progress_of
 
 # For the cold walker and the hot one: uphill moves made, as a share of the moves priced.
@@ -30,8 +31,9 @@ def temper(
 ) -> list[Walker]:
     """Walk to the first of the limits. If only `seeking`, stop at a schedule within the cap."""
     began, instance = run.elapsed, run.instance
-    spread = float(instance.buy[ordinary(instance.buy)].std()) / instance.typical_price
-    walkers = [Walker(run, start, TOLL, seeking) for _ in UPHILL]
+    buy = instance.bill.outlooks.buy
+    spread = float(buy[ordinary(buy)].std()) / instance.typical_price
+    walkers = [walker_for(run, start, TOLL, seeking) for _ in UPHILL]
     for walker in walkers:
         walker.steer(STEERING)
     temperatures = [FIRST_TEMPERATURE / LEAST_RATIO, FIRST_TEMPERATURE * LEAST_RATIO]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.bill.curves import Curves
 from ilsrun_pmstvp.model.prices import LatestPrices
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.validation import is_feasible
@@ -36,11 +37,18 @@ class Walker:
     within the cap ignores the cost.
     """
 
-    def __init__(self, run: Run, schedule: Schedule, toll: float, seeking: bool = False) -> None:
+    def __init__(
+        self,
+        run: Run,
+        schedule: Schedule,
+        toll: float,
+        seeking: bool = False,
+        curves: Curves | None = None,
+    ) -> None:
         self._run = run
-        self._slots = slots = run.instance.n_slots
+        self._slots = slots = len(run.instance.bill.meter)
         self._shop = kernels.state.shop_of(run.instance)
-        self._floor, self._meter, self._record = kernels.anneal.lay_out(run.instance, toll)
+        self._floor, self._meter, self._record = kernels.anneal.lay_out(run.instance, toll, curves)
         self._floor.machine[:], self._floor.start[:] = schedule.machine, schedule.start
         self._weights = self._meter.weight[:slots]
         self._weights[:] = FIRST_WEIGHT
@@ -95,6 +103,9 @@ class Walker:
             energy = self._prices.energy / self._run.instance.typical_price
             self._meter.sell[: self._slots] = (1 - share) * self._sell + share * energy
             self._meter.spread[: self._slots] = (1 - share) * self._spread
+
+    def follow(self, progress: float) -> None:
+        """Called between walks, and at the end with 1. A plain bill has nothing to follow."""
 
     def walk(self, sweeps: int, temperature: float, rise: float, slots_over: float) -> float:
         """Returns the uphill moves made, as a share of the moves priced.

@@ -4,7 +4,18 @@
 them, and `loop` ties these together.
 """
 
-from ilsrun_pmstvp.kernels.anneal.floor import BEST_COST, LEAST_EXCESS, lay_out
-from ilsrun_pmstvp.kernels.anneal.loop import SWEEP, Heat, anneal, prepare, set_up
+from ilsrun_pmstvp.kernels.anneal.floor import BEST_COST, LEAST_EXCESS, enter_curves, lay_out
+from ilsrun_pmstvp.kernels.anneal.loop import SWEEP, Heat, anneal, prepare, reread, set_up
 
-__all__ = ["BEST_COST", "LEAST_EXCESS", "SWEEP", "Heat", "anneal", "lay_out", "prepare", "set_up"]
+__all__ = [
+    "BEST_COST",
+    "LEAST_EXCESS",
+    "SWEEP",
+    "Heat",
+    "anneal",
+    "enter_curves",
+    "lay_out",
+    "prepare",
+    "reread",
+    "set_up",
+]

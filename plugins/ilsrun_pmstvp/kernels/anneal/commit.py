@@ -6,11 +6,13 @@ from ilsrun_pmstvp.kernels.anneal.floor import (
     BEST_COST,
     COST,
     SLOTS_OVER,
+    Corners,
     Floor,
     Meter,
+    Periods,
     Record,
 )
-from ilsrun_pmstvp.kernels.anneal.pricing import Piece, Region, row_index
+from ilsrun_pmstvp.kernels.anneal.pricing import Piece, Region, risen, row_index
 from ilsrun_pmstvp.kernels.jit import inner
 from ilsrun_pmstvp.kernels.lanes import WIDTH, load, splat, store, within
 from ilsrun_pmstvp.kernels.state import DOWN, IDLE, Shop, is_permitted
@@ -56,8 +58,36 @@ def stamp(shop: Shop, floor: Floor, meter: Meter, job: int, present: bool) -> No
 
 
 @inner
-def read_meter(shop: Shop, meter: Meter, record: Record, begin: int, end: int) -> None:
-    """Bring the slots' figures, and the totals, in line with their load."""
+def _read_curves(
+    meter: Meter, corners: Corners, periods: Periods | None, record: Record, begin: int, end: int
+) -> None:
+    length = 1 if periods is None else periods.slots
+    first, after, scale = begin // length, (end + length - 1) // length, 1.0 / meter.draw_unit
+    for period in range(np.uint64(first), np.uint64(after)):
+        used, slot = 0.0, np.int64(period) * length
+        for each in range(np.uint64(slot), np.uint64(min(slot + length, len(meter.load)))):
+            used += meter.load[each]
+        cost = corners.exact_slope[period] * used
+        for corner in range(np.uint64(corners.each)):
+            beyond = max(used - corners.exact_loads[period, corner], 0.0)
+            cost += corners.exact_rises[period, corner] * beyond
+        record.totals[COST] += cost - meter.cost[period]
+        record.totals[SLOTS_OVER] -= meter.over[period] > 0
+        meter.cost[period], meter.net[period] = cost, used * scale
+        meter.over[period] = (used - corners.exact_limit[period]) * scale
+        record.totals[SLOTS_OVER] += meter.over[period] > 0
+    for step in range(first, after, WIDTH):
+        store(corners.present, step, risen(corners, load(meter.net, step), step))
+
+
+@inner
+def read_meter(
+    shop: Shop, meter: Meter, corners: Corners | None, record: Record, begin: int, end: int
+) -> None:
+    """Bring the figures of these slots' periods, and the totals, in line with their load."""
+    if corners is not None:
+        _read_curves(meter, corners, meter.periods, record, begin, end)
+        return
     cost_change, over_change, scale = 0.0, 0, 1.0 / meter.draw_unit
     for slot in range(np.uint64(begin), np.uint64(end)):
         net, over = meter.load[slot] - shop.surplus[slot], meter.load[slot] - shop.limit[slot]
@@ -97,6 +127,6 @@ def commit(
                 floor.machine[job], floor.start[job] = floor.moved[index, 1], floor.moved[index, 2]
             stamp(shop, floor, meter, job, present)
     for region in (one, other):
-        read_meter(shop, meter, record, region.begin, region.begin + region.length)
+        read_meter(shop, meter, meter.corners, record, region.begin, region.begin + region.length)
     keep_if_best(shop, floor, record)
     return True

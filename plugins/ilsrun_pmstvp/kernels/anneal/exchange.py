@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ilsrun_pmstvp.kernels.anneal.floor import MOST_PARTNERS, Floor, Meter
+from ilsrun_pmstvp.kernels.anneal.floor import MOST_PARTNERS, Floor, Meter, Periods
 from ilsrun_pmstvp.kernels.anneal.pricing import (
     Move,
     Piece,
     Region,
     cost_change,
     no_region,
+    price_by_period,
     row_index,
 )
 from ilsrun_pmstvp.kernels.anneal.shifts import cut_after, cut_before
@@ -110,14 +111,16 @@ def _price(floor: Floor, meter: Meter, one: _Side, other: _Side, length: int) ->
         slot, end = min(one.begin, other.begin), max(one.begin, other.begin) + length
         while slot < end:
             change = _change(floor, one, length, slot) + _change(floor, other, length, slot)
-            sums = sums + cost_change(meter, change, slot)
+            sums = sums + cost_change(meter, meter.corners, change, slot)
             slot += WIDTH
     else:
         step = 0
         while step < length:
             here, there = one.begin + step, other.begin + step
-            sums = sums + cost_change(meter, _change(floor, one, length, here), here)
-            sums = sums + cost_change(meter, _change(floor, other, length, there), there)
+            sums = sums + cost_change(meter, meter.corners, _change(floor, one, length, here), here)
+            sums = sums + cost_change(
+                meter, meter.corners, _change(floor, other, length, there), there
+            )
             step += WIDTH
     return total(sums)
 
@@ -132,6 +135,7 @@ def first_acceptable(
     shop: Shop,
     floor: Floor,
     meter: Meter,
+    periods: Periods | None,
     window: Window,
     count: int,
     threshold: float,
@@ -145,8 +149,14 @@ def first_acceptable(
     for index in range(count):
         cell = floor.partners[np.uint64(index)]
         other, other_begin = (cell >> floor.cell_bits) - 1, cell & ((1 << floor.cell_bits) - 1)
-        one = _side(floor, machine, begin, other, other_begin)
-        delta = _price(floor, meter, one, _side(floor, other, other_begin, machine, begin), length)
+        if periods is None:
+            one = _side(floor, machine, begin, other, other_begin)
+            second = _side(floor, other, other_begin, machine, begin)
+            delta = _price(floor, meter, one, second, length)
+        else:
+            here = _refill(machine, begin, length, other, other_begin)
+            there = _refill(other, other_begin, length, machine, begin)
+            delta = price_by_period(floor, meter, periods, here, there)
         if delta < threshold:
             overlaps = other == machine and abs(begin - other_begin) < length
             same_class = shop.machine_class[machine] == shop.machine_class[other]

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ilsrun_pmstvp.kernels.lanes import WIDTH, Singles
 from ilsrun_pmstvp.model.arrays import Floats, Ints
+from ilsrun_pmstvp.model.bill.curves import Curves
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.shapes import shapes_of
 from ilsrun_pmstvp.model.typical import softened
@@ -40,8 +41,35 @@ class Floor(NamedTuple):
     partners: Ints  # scratch: cells
 
 
+class Corners(NamedTuple):
+    """A bill's curves. `Meter.sell` then holds their slope, and `Meter.net` the load."""
+
+    each: int
+    stride: int
+    loads: Singles  # [corner, period], flat
+    rises: Singles
+    # What the rises add at the present load.
+    present: Singles
+    exact_slope: Floats
+    exact_loads: Floats  # [period, corner]
+    exact_rises: Floats
+    exact_limit: Floats
+
+
+class Periods(NamedTuple):
+    """Meter periods of several slots."""
+
+    slots: int
+    of_slot: Ints
+    changes: Singles  # scratch: [period], from a move's first one
+
+
 class Meter(NamedTuple):
-    """What each slot costs. Single precision, in typical draws and prices, steers the search."""
+    """What each period costs. Single precision, in typical draws and prices, steers the search.
+
+    Functions take `corners` and `periods` as arguments of their own, since numba then compiles
+    nothing of what an instance does not use.
+    """
 
     net: Singles  # load - surplus
     over: Singles  # load - limit
@@ -51,8 +79,10 @@ class Meter(NamedTuple):
     toll: float
     draw_unit: float
     # These are exact, and alone decide what is recorded.
-    load: Floats
+    load: Floats  # [slot]
     cost: Floats
+    corners: Corners | None = None
+    periods: Periods | None = None
 
 
 class Record(NamedTuple):
@@ -73,8 +103,41 @@ def steering_tariff(instance: Instance) -> tuple[Floats, Floats]:
     return softened(instance.buy / unit), softened(instance.sell / unit)
 
 
-def lay_out(instance: Instance, toll: float) -> tuple[Floor, Meter, Record]:
-    """Empty arrays for an instance. `set_up` puts a schedule into them."""
+def enter_curves(meter: Meter, curves: Curves, price_unit: float) -> None:
+    """Change the curves. `reread` must follow before the next move."""
+    corners, periods = meter.corners, len(meter.cost)
+    assert corners is not None
+    corners.exact_slope[:], corners.exact_limit[:] = curves.slope, curves.limit
+    corners.exact_loads[:], corners.exact_rises[:] = curves.corners.T, curves.rises.T
+    slopes = softened(np.cumsum(np.vstack([curves.slope, curves.rises]), axis=0) / price_unit)
+    meter.sell[:periods] = slopes[0]
+    corners.loads.reshape(corners.each, -1)[:, :periods] = curves.corners / meter.draw_unit
+    corners.rises.reshape(corners.each, -1)[:, :periods] = np.diff(slopes, axis=0)
+
+
+def _empty_corners(curves: Curves) -> Corners:
+    count, periods = curves.corners.shape
+    stride = periods + WIDTH
+    return Corners(
+        each=count,
+        stride=stride,
+        loads=np.zeros(count * stride, np.float32),
+        rises=np.zeros(count * stride, np.float32),
+        present=np.zeros(stride, np.float32),
+        exact_slope=np.zeros(periods),
+        exact_loads=np.zeros((periods, count)),
+        exact_rises=np.zeros((periods, count)),
+        exact_limit=np.zeros(periods),
+    )
+
+
+def lay_out(
+    instance: Instance, toll: float, curves: Curves | None = None
+) -> tuple[Floor, Meter, Record]:
+    """Empty arrays for an instance. `set_up` puts a schedule into them.
+
+    Any bill but a plain one needs its `curves`.
+    """
     jobs, machines, slots = instance.n_jobs, instance.n_machines, instance.n_slots
     shapes, basis, factor = shapes_of(instance)
     buy, sell = steering_tariff(instance)
@@ -116,6 +179,20 @@ def lay_out(instance: Instance, toll: float) -> tuple[Floor, Meter, Record]:
         load=np.zeros(slots),
         cost=np.zeros(slots),
     )
+    if curves is not None:
+        nothing = np.zeros(len(curves.slope))
+        meter = meter._replace(
+            net=padded(nothing),
+            over=padded(nothing),
+            sell=padded(nothing),
+            weight=padded(nothing),
+            cost=nothing,
+            corners=_empty_corners(curves),
+        )
+        if (length := curves.slots_a_period) > 1:
+            periods = Periods(length, np.arange(slots + 1) // length, padded(nothing))
+            meter = meter._replace(periods=periods)
+        enter_curves(meter, curves, instance.typical_price)
     return (
         floor,
         meter,

@@ -7,12 +7,21 @@ import numpy as np
 
 from ilsrun_pmstvp.kernels.anneal import exchange, shifts
 from ilsrun_pmstvp.kernels.anneal.commit import commit, keep_if_best, read_meter, stamp
-from ilsrun_pmstvp.kernels.anneal.floor import COST, LEAST_EXCESS, Floor, Meter, Record, lay_out
+from ilsrun_pmstvp.kernels.anneal.floor import (
+    BEST_COST,
+    COST,
+    LEAST_EXCESS,
+    Floor,
+    Meter,
+    Record,
+    lay_out,
+)
 from ilsrun_pmstvp.kernels.anneal.pricing import Move, no_region, price
 from ilsrun_pmstvp.kernels.chance import below, random_bits, unit_interval
 from ilsrun_pmstvp.kernels.jit import compile_for, inner, kernel
 from ilsrun_pmstvp.kernels.state import DOWN, IDLE, Shop, shop_of
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.tariff import curves_of
 
 # The kinds of proposal, and how many of each make a sweep. They come in runs of one kind, so
 # that the processor can predict which.
@@ -51,7 +60,15 @@ def set_up(shop: Shop, floor: Floor, meter: Meter, record: Record) -> None:
             floor.is_cut[((machine + 1) << floor.cell_bits) + slot] = 1
     for job in range(len(floor.start)):
         stamp(shop, floor, meter, job, True)
-    read_meter(shop, meter, record, 0, floor.slots)
+    read_meter(shop, meter, meter.corners, record, 0, floor.slots)
+    keep_if_best(shop, floor, record)
+
+
+@kernel
+def reread(shop: Shop, floor: Floor, meter: Meter, record: Record) -> None:
+    """After the curves have changed. Costs under the old ones say nothing, so the record goes."""
+    read_meter(shop, meter, meter.corners, record, 0, floor.slots)
+    record.totals[BEST_COST] = np.inf
     keep_if_best(shop, floor, record)
 
 
@@ -77,7 +94,9 @@ def _try_exchanges(
         count = exchange.partners_at_time(shop, floor, window, more, begin, any_class)
     threshold = _threshold(heat, counter + 2) if count else 0.0
     may_keep_load = any_class and kind == AT_SAME_TIME
-    return exchange.first_acceptable(shop, floor, meter, window, count, threshold, may_keep_load)
+    return exchange.first_acceptable(
+        shop, floor, meter, meter.periods, window, count, threshold, may_keep_load
+    )
 
 
 @inner
@@ -92,16 +111,16 @@ def _try_shift(
         one, other = shifts.shove(shop, floor, bits, more, reach)
     if one.length == 0:
         return np.int64(0), np.float32(np.inf), (no_region(), no_region())
-    delta = price(floor, meter, one, other)
+    delta = price(floor, meter, meter.periods, one, other)
     if delta > HOPELESS * heat.temperature or delta >= _threshold(heat, counter + 2):
         delta = np.float32(np.inf)
     return np.int64(1), delta, (one, other)
 
 
 @inner
-def _adapt_weights(floor: Floor, meter: Meter, record: Record, heat: Heat) -> None:
+def _adapt_weights(meter: Meter, record: Record, heat: Heat) -> None:
     excess = 0.0
-    for slot in range(floor.slots):
+    for slot in range(len(meter.cost)):
         factor = heat.rise if meter.over[slot] > 0 else heat.decay
         meter.weight[slot] = max(meter.weight[slot] * factor, heat.least_weight)
         excess += max(meter.over[slot], 0.0)
@@ -119,7 +138,7 @@ def anneal(
     priced = uphill = 0
     # A visit to a price spike leaves rounding in the running total.
     record.totals[COST] = 0.0
-    for slot in range(floor.slots):
+    for slot in range(len(meter.cost)):
         record.totals[COST] += meter.cost[slot]
     for _ in range(sweeps):
         for kind in range(len(MIX)):
@@ -132,12 +151,15 @@ def anneal(
                 priced += count
                 if delta < np.inf and commit(shop, floor, meter, record, move[0], move[1]):
                     uphill += delta > UPHILL * heat.temperature
-        _adapt_weights(floor, meter, record, heat)
+        _adapt_weights(meter, record, heat)
     return priced, uphill
 
 
-def prepare() -> None:
+def prepare(has_curves: bool = False, has_periods: bool = False) -> None:
     instance = Instance.build(consumption=[[1.0]], machines=1, buy=[1.0])
-    arrays = (shop_of(instance), *lay_out(instance, 0.0))
+    curves = curves_of(instance)._replace(slots_a_period=1 + has_periods) if has_curves else None
+    arrays = (shop_of(instance), *lay_out(instance, 0.0, curves))
+    if has_curves:
+        compile_for(reread, *arrays)
     compile_for(set_up, *arrays)
     compile_for(anneal, *arrays, Heat(1.0, 1.0, 1.0, 1.0, 1), 0, 0)

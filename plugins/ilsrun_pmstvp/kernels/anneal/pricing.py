@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ilsrun_pmstvp.kernels.anneal.floor import Floor, Meter
+from ilsrun_pmstvp.kernels.anneal.floor import Corners, Floor, Meter, Periods
 from ilsrun_pmstvp.kernels.jit import inner
 from ilsrun_pmstvp.kernels.lanes import (
     WIDTH,
@@ -75,29 +75,78 @@ def _penalty(over: Any, toll: float) -> Any:
 
 
 @inner
-def cost_change(meter: Meter, change: Any, slot: int) -> Any:
-    net, over = load(meter.net, slot), load(meter.over, slot)
-    bought = positive_part(net + change) - positive_part(net)
-    excess = _penalty(over + change, meter.toll) - _penalty(over, meter.toll)
-    return (
-        load(meter.sell, slot) * change
-        + load(meter.spread, slot) * bought
-        + load(meter.weight, slot) * excess
-    )
+def risen(corners: Corners, loads: Any, period: int) -> Any:
+    """What the corners add to the cost of WIDTH periods at these loads."""
+    sums = splat(0.0)
+    for corner in range(corners.each):
+        cell = corner * corners.stride + period
+        sums = sums + load(corners.rises, cell) * positive_part(loads - load(corners.loads, cell))
+    return sums
 
 
 @inner
-def price(floor: Floor, meter: Meter, one: Region, other: Region) -> float:
+def cost_change(meter: Meter, corners: Corners | None, change: Any, period: int) -> Any:
+    net, over = load(meter.net, period), load(meter.over, period)
+    excess = _penalty(over + change, meter.toll) - _penalty(over, meter.toll)
+    straight, penalty = load(meter.sell, period) * change, load(meter.weight, period)
+    if corners is None:
+        bought = positive_part(net + change) - positive_part(net)
+        return straight + load(meter.spread, period) * bought + penalty * excess
+    bent = risen(corners, net + change, period) - load(corners.present, period)
+    return straight + bent + penalty * excess
+
+
+@inner
+def _price_periods(
+    floor: Floor, meter: Meter, periods: Periods, one: Region, other: Region, first: int, last: int
+) -> Any:
+    """The cost of what two regions change from one period to another."""
+    for period in range(first, last + 1):
+        change, begin = splat(0.0), period * periods.slots
+        for step in range(0, periods.slots, WIDTH):
+            both = _load_change(floor, one, begin + step)
+            if other.length:
+                both = both + _load_change(floor, other, begin + step)
+            change = change + within(both, 0, periods.slots - step)
+        periods.changes[np.uint64(period - first)] = total(change)
+    sums, count = splat(0.0), last + 1 - first
+    for step in range(0, count, WIDTH):
+        change = within(load(periods.changes, step), 0, count - step)
+        sums = sums + cost_change(meter, meter.corners, change, first + step)
+    return sums
+
+
+@inner
+def price_by_period(
+    floor: Floor, meter: Meter, periods: Periods, one: Region, other: Region
+) -> float:
+    first = periods.of_slot[np.uint64(one.begin)]
+    last = periods.of_slot[np.uint64(one.begin + one.length - 1)]
+    if other.length == 0:
+        return total(_price_periods(floor, meter, periods, one, other, first, last))
+    low = periods.of_slot[np.uint64(other.begin)]
+    high = periods.of_slot[np.uint64(other.begin + other.length - 1)]
+    if first <= high and low <= last:
+        first, last = min(first, low), max(last, high)
+        return total(_price_periods(floor, meter, periods, one, other, first, last))
+    here = _price_periods(floor, meter, periods, one, no_region(), first, last)
+    return total(here + _price_periods(floor, meter, periods, other, no_region(), low, high))
+
+
+@inner
+def price(floor: Floor, meter: Meter, periods: Periods | None, one: Region, other: Region) -> float:
     """The change in cost plus penalty, in typical costs of one job's slot."""
+    if periods is not None:
+        return price_by_period(floor, meter, periods, one, other)
     one_end, other_end = one.begin + one.length, other.begin + other.length
     sums = splat(0.0)
     if one.begin < other_end and other.begin < one_end:
         for slot in range(min(one.begin, other.begin), max(one_end, other_end), WIDTH):
             change = _load_change(floor, one, slot) + _load_change(floor, other, slot)
-            sums = sums + cost_change(meter, change, slot)
+            sums = sums + cost_change(meter, meter.corners, change, slot)
     else:
         for slot in range(one.begin, one_end, WIDTH):
-            sums = sums + cost_change(meter, _load_change(floor, one, slot), slot)
+            sums = sums + cost_change(meter, meter.corners, _load_change(floor, one, slot), slot)
         for slot in range(other.begin, other_end, WIDTH):
-            sums = sums + cost_change(meter, _load_change(floor, other, slot), slot)
+            sums = sums + cost_change(meter, meter.corners, _load_change(floor, other, slot), slot)
     return total(sums)

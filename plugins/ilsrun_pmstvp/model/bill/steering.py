@@ -49,7 +49,7 @@ class Steering:
         self._programs: dict[str, DispatchProgram] = {}
         self._last: Dispatch | None = None
         # Whether `refresh` can change the curves.
-        self.follows_load = bool(bill.peaks or bill.battery)
+        self.follows_load = bill.ties_periods
         if self.follows_load:
             count = len(self._trade.rises) + len(bill.peaks) * len(outlooks)
             count += 3 * bool(bill.battery)
@@ -59,7 +59,10 @@ class Steering:
         self.is_exact = not self.follows_load and count <= most_corners
         self._corners = min(count, most_corners)
         self.curves = self._curves_for(first_load, 0.0)
-        # That was only a guess.
+        self.forget()
+
+    def forget(self) -> None:
+        """Let the next refresh go by its own load alone, as at the start of a new search."""
         self._last = None
 
     def refresh(self, load: Floats, progress: float) -> Curves:

@@ -129,6 +129,11 @@ class Bill:
         """[period]: the most load under both limits, given the battery's flows."""
         return np.minimum(self.room, self.grid_room - flows)
 
+    @property
+    def ties_periods(self) -> bool:
+        """Whether what a period's load costs depends on the other periods."""
+        return bool(self.peaks or self.battery)
+
     @cached_property
     def is_free(self) -> bool:
         """Whether it comes to nothing, whatever the plan."""

@@ -1,0 +1,114 @@
+"""A walker under a bill with rules of its own.
+
+The kernels see only curves, so the best schedule that they record is a candidate. It is costed
+here, whenever the curves are refreshed.
+"""
+
+import math
+
+import numpy as np
+
+from ilsrun import Run
+from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.bill.curves import Curves
+from ilsrun_pmstvp.model.load import load_of
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.tariff import Steering, steering_of
+from ilsrun_pmstvp.model.validation import is_feasible
+from ilsrun_pmstvp.search.walker import Walker
+
+MOST_CORNERS = 8
+# Between two refreshes it walks so many times as long as the last one took.
+WALK_PER_REFRESH = 5.0
+REPEATABLE_REFRESHES = 40
+# Before this share of a round, candidates are too hot to be worth costing.
+COSTED_FROM = 0.6
+
+
+def _steering(run: Run) -> Steering:
+    return steering_of(run.instance, MOST_CORNERS)
+
+
+class BillWalker(Walker):
+    def __init__(self, run: Run, schedule: Schedule, toll: float, seeking: bool = False) -> None:
+        self._steering, self._seeking = run.resource(_steering), seeking
+        self._steering.forget()
+        # Without prices, only a grid limit beside a battery is left to follow.
+        has_moving_limit = {"battery", "grid_limit"} <= run.instance.rules
+        self._follows = self._steering.follows_load and (has_moving_limit or not seeking)
+        super().__init__(run, schedule, toll, seeking, self._aim(self._steering.curves))
+        self._cheapest: Schedule | None = None
+        self._least_cost = math.inf
+        self._costed: set[bytes] = set()
+        self._next_refresh = 0.0
+
+    def _aim(self, curves: Curves) -> Curves:
+        if self._seeking:
+            return curves._replace(slope=0 * curves.slope, rises=0 * curves.rises)
+        return curves
+
+    @property
+    def best_cost(self) -> float:
+        if not self._follows:
+            self._cost_record()
+        return self._least_cost
+
+    @property
+    def best(self) -> Schedule | None:
+        if self.best_cost == math.inf or self._cheapest is None:
+            return None
+        return self._cheapest.copy() if is_feasible(self._run.instance, self._cheapest) else None
+
+    @property
+    def penalised_cost(self) -> float:
+        meter, over = self._meter, self._meter.over
+        assert meter.corners is not None
+        tariff = meter.sell @ meter.net + meter.corners.present.sum()
+        return float(tariff + meter.weight @ np.where(over > 0, over + meter.toll, 0))
+
+    def steer(self, share: float) -> None:
+        """The curves are followed as they are."""
+
+    def follow(self, progress: float) -> None:
+        """Cost the candidate and refresh the curves, if that is due."""
+        run, began = self._run, self._run.elapsed
+        now = progress if run.repeatable else began
+        if not self._follows or (now < self._next_refresh and progress < 1):
+            return
+        if self._seeking or progress >= COSTED_FROM:
+            self._cost_record()
+        if self._seeking or progress >= 1:
+            # Another battery plan may mend what breaks the limits under the present one.
+            self._cost(Schedule(self._floor.machine, self._floor.start))
+        if progress < 1:
+            self._refresh(1.0 if self._seeking else progress)
+        if run.repeatable:
+            self._next_refresh = progress + 1 / REPEATABLE_REFRESHES
+        else:
+            self._next_refresh = run.elapsed + WALK_PER_REFRESH * (run.elapsed - began)
+
+    def _refresh(self, progress: float) -> None:
+        instance = self._run.instance
+        curves = self._steering.refresh(instance.bill.meter.sums(self._meter.load), progress)
+        kernels.anneal.enter_curves(self._meter, self._aim(curves), instance.typical_price)
+        kernels.anneal.reread(self._shop, self._floor, self._meter, self._record)
+
+    def _cost_record(self) -> None:
+        if super().best_cost < math.inf:
+            self._cost(Schedule(self._record.machine, self._record.start))
+
+    def _cost(self, schedule: Schedule) -> None:
+        if (key := schedule.machine.tobytes() + schedule.start.tobytes()) in self._costed:
+            return
+        self._costed.add(key)
+        instance = self._run.instance
+        load: Floats = instance.bill.meter.sums(load_of(instance, schedule))
+        cost, schedule.battery = self._steering.settle(load)
+        if cost < self._least_cost:
+            self._least_cost, self._cheapest = cost, schedule
+
+
+def walker_for(run: Run, schedule: Schedule, toll: float, seeking: bool = False) -> Walker:
+    kind = Walker if run.instance.has_plain_bill else BillWalker
+    return kind(run, schedule, toll, seeking)

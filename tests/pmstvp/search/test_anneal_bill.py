@@ -1,0 +1,68 @@
+"""The vector annealer under the rules of the bill."""
+
+import math
+
+import numpy as np
+import pytest
+
+from ilsrun_pmstvp import Schedule, kernels
+from ilsrun_pmstvp.kernels.anneal.floor import COST, SLOTS_OVER
+from ilsrun_pmstvp.milp.backend import solve_task
+from ilsrun_pmstvp.milp.task import Task
+from ilsrun_pmstvp.model.load import load_of
+from ilsrun_pmstvp.model.tariff import curves_of
+from tests.pmstvp import bills, small
+from tests.pmstvp.model.test_curves import along
+
+WEIGHT, TOLL = 0.7, 0.3
+
+
+def stirred(instance, curves, start, temperature):
+    arrays = floor, meter, record = kernels.anneal.lay_out(instance, TOLL, curves)
+    floor.machine[:], floor.start[:], meter.weight[:] = start.machine, start.start, WEIGHT
+    shop, heat = kernels.state.shop_of(instance), kernels.anneal.Heat(temperature, 1.0, 1.0, 0.0, 6)
+    kernels.anneal.set_up(shop, *arrays)
+    kernels.anneal.anneal(shop, *arrays, heat, 1, 1)
+    return Schedule(floor.machine, floor.start), record.totals
+
+
+@pytest.mark.parametrize("meter_slots", [1, 2, 5, 19])
+def test_moves_keep_the_books_and_cold_ones_never_make_things_worse(meter_slots):
+    tried = 0
+    for seed in range(12):
+        instance = bills.random_bill(seed, shop=False, most_jobs=12, most_slots=70)
+        free = instance.replace(meter_slots=1, cap=math.inf, grid_limit=math.inf, battery=None)
+        schedule = small.first_schedule(free.replace(scenarios=(), peak_charges=()))
+        if schedule is None:
+            continue
+        tried += 1
+        instance = instance.replace(meter_slots=meter_slots, peak_charges=[{"price": 9}])
+        # A tolerance of 1e-6 is lost in single precision, so keep loads away from the limit.
+        curves = curves_of(instance)
+        curves, before = curves._replace(limit=curves.limit * 1.0137 + 0.01), math.inf
+        for temperature in (50.0, 1e-9, 1e-9, 1e-9):
+            schedule, totals = stirred(instance, curves, schedule, temperature)
+            load = instance.bill.meter.sums(load_of(instance, schedule))
+            over = (load - curves.limit)[load > curves.limit] / instance.typical_draw
+            assert totals[SLOTS_OVER] == len(over)
+            assert totals[COST] == pytest.approx(along(curves, load).sum(), abs=1e-7)
+            after = totals[COST] / instance.typical_cost + WEIGHT * (over + TOLL).sum()
+            assert after < before + 1e-3
+            before = after
+    assert tried > 6
+
+
+def test_the_annealer_alone_finds_a_schedule_for_tiny_bills_and_mostly_the_best():
+    solvable = best = 0
+    for seed in range(12):
+        instance = bills.random_bill(seed, shop=False, most_jobs=4, most_slots=12)
+        options = {"solver": "highs", "formulation": "class", "seconds": 30, "seed": 1}
+        optimum = solve_task(instance, Task(partial=Schedule.empty(instance), **options)).bound
+        if optimum < math.inf:
+            parts = {"constructors": "anneal", "operators": "anneal"}
+            result = small.solve(
+                instance, {"iterations": 1}, {"anneal": {"moves": 50_000}}, **parts
+            )
+            assert result.objective > optimum - 1e-4
+            solvable, best = solvable + 1, best + np.isclose(result.objective, optimum, atol=1e-4)
+    assert best >= 0.75 * solvable > 6
