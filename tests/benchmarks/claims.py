@@ -13,11 +13,11 @@ from tests.pmstvp.solvers import usable_solvers
 INSTANCES = 2000
 
 
-def against_brute_force(seeds=range(INSTANCES)):
+def against_brute_force(seeds=range(INSTANCES), trials=differential.trials):
     statuses, faults = Counter(), 0
     with differential.one_solver_process():
         for seed in seeds:
-            for name, status, fault in differential.trials(seed, usable_solvers()):
+            for name, status, fault in trials(seed, usable_solvers()):
                 statuses[name, status] += 1
                 if fault:
                     faults += 1
@@ -25,6 +25,10 @@ def against_brute_force(seeds=range(INSTANCES)):
     for (name, status), count in sorted(statuses.items()):
         yield f"{name}: {status}", count, None
     yield f"false claims and failed runs on {len(seeds)} instances", faults, 0
+
+
+def with_rules_against_brute_force(seeds=range(INSTANCES)):
+    return against_brute_force(seeds, differential.shop_trials)
 
 
 def cbc_on_its_limit():

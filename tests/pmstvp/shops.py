@@ -113,3 +113,9 @@ def checked_cost(data, solution):
         return _checker().cost(data, solution)
     except ValueError:
         return math.inf
+
+
+def shop(jobs, machines=({},), buy=(0,) * 20, **more):
+    """From the keys of the JSON format."""
+    tables = {"jobs": list(jobs), "machines": list(machines), "buy": list(buy)}
+    return instance_from_data({"format": "ilsrun-pmstvp", "version": 2} | tables | more)

@@ -10,13 +10,14 @@ from attrs.validators import ge, gt, le
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.model.arrays import Ints
-from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.instance import ALL_RULES, Instance
 from ilsrun_pmstvp.model.places import twin_groups
 from ilsrun_pmstvp.model.prices import LatestPrices, Prices
 from ilsrun_pmstvp.model.shapes import shapes_of
 from ilsrun_pmstvp.model.tariff import cost_corners
 from ilsrun_pmstvp.model.typical import softened
 from ilsrun_pmstvp.proofs.pouring import poured_bound
+from ilsrun_pmstvp.proofs.priced.quick import quick_bound
 from ilsrun_pmstvp.proofs.relaxation import Relaxation, evaluation_seconds, machines_up
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ LEAST_GROUP = 25
 # The final evaluation cannot be cut short, so it may stretch the part's time by this factor.
 STRETCH = 2.0
 LEAST_SECONDS = 0.1
+PLACES_A_SECOND = 1e9
 
 
 @attrs.frozen
@@ -44,18 +46,51 @@ class Lagrangian:
     It takes `steps` steps of ascent, or fewer if they would take more than the `share` of the
     time left. Where that is too short to price every job once, the bound is that of pouring the
     jobs' energy into the cheapest slots.
+
+    It covers every rule. Links are kept as far as they form trees, and a changeover counts as the
+    least that its job can have.
     """
 
     name: ClassVar[str] = "lagrangian"
     problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = ALL_RULES
 
     steps: int = attrs.field(default=10_000, validator=ge(1))
     share: float = attrs.field(default=0.1, validator=[gt(0), le(1)])
 
-    def prepare(self) -> None:
-        kernels.lagrangian.prepare()
+    def prepare_for(self, instance: Instance) -> None:
+        if not instance.rules:
+            kernels.lagrangian.prepare()
+        elif _has_costs_to_price(instance):
+            # It imports numba, which is slow.
+            from ilsrun_pmstvp.proofs.priced.ascent import prepare_for
+
+            prepare_for(instance)
 
     def bound(self, run: Run) -> float | None:
+        return self._with_rules(run) if run.instance.rules else self._without_rules(run)
+
+    def _with_rules(self, run: Run) -> float | None:
+        instance, began = run.instance, run.elapsed
+        seconds = run.deadline(self.share) - began
+        run.offer_bound(quick_bound(instance))
+        options = instance.allowed.sum() * instance.n_slots
+        if not _has_costs_to_price(instance) or options > PLACES_A_SECOND * STRETCH * seconds:
+            return None
+        from ilsrun_pmstvp.proofs.priced.ascent import Ascent as PricedAscent
+
+        ascent = PricedAscent(instance)
+        if (reserve := ascent.evaluation_seconds) > STRETCH * seconds:
+            return None
+        ascent.climb(self.steps, began + seconds - min(reserve, seconds / 2) - run.elapsed, run)
+        deadline = began + STRETCH * seconds + LEAST_SECONDS
+        ascent.finish(lambda: run.should_stop() or run.elapsed > deadline)
+        if ascent.prices is None:
+            return None
+        run.shared(LatestPrices).prices = ascent.prices
+        return ascent.bound
+
+    def _without_rules(self, run: Run) -> float | None:
         instance = run.instance
         began = run.elapsed
         seconds = run.deadline(self.share) - began
@@ -113,6 +148,13 @@ class Lagrangian:
             taken += batch
             progress = max(taken / steps, (run.elapsed - began) / max(seconds, 1e-9))
         run.count("steps", taken)
+
+
+def _has_costs_to_price(instance: Instance) -> bool:
+    """For the makespan alone, prices would add nothing to the quick bound."""
+    shop = instance.shop
+    has_charges = any(rule.cost_units().any() for rule in shop if rule is not shop.makespan)
+    return instance.uses_energy or has_charges or bool(instance.bill.peaks)
 
 
 def _market(instance: Instance, jobs: Ints, copies: Ints, order: Ints) -> "Market":

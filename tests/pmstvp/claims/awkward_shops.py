@@ -4,26 +4,41 @@ import math
 
 import numpy as np
 
-from tests.pmstvp import shops
+from tests.pmstvp import bills, shops
 from tests.pmstvp.claims import enumeration
-from tests.pmstvp.claims.enumeration import TOLERANCE, series
+from tests.pmstvp.claims.plain_bill import Bill
 from tests.pmstvp.claims.truth import Truth
 
-_PRICES = ("buy", "sell")
+LOADS_WITH_BATTERY = 6
+_PRICES = ("buy", "sell", "wear", "price")
 _CHARGES = ("late_cost", "skip_cost", "move_cost", "cost", "makespan_cost")
+# Within the battery or a resource.
+_SIZES = ("capacity", "charge", "discharge", "initial", "final")
 _OWN_DRAWS = ("idle", "warm_up", "cool_down", "draw")
-_ENERGIES = ("consumption", "solar", "base_load", "cap", *_OWN_DRAWS)
+_ENERGIES = (
+    "consumption",
+    "solar",
+    "base_load",
+    "cap",
+    "grid_limit",
+    "paid",
+    "battery",
+    *_OWN_DRAWS,
+)
 
 
-def small_shop(seed):
+def small_shop(seed, *, with_bill=False):
     """The data of a shop that is small enough to enumerate."""
     sizes = (4, 2, 8) if seed % 3 else (3, 3, 8) if seed % 2 else (4, 1, 12)
-    return shops.shop_data(seed, *sizes)
+    sizes = dict(zip(("most_jobs", "most_machines", "most_slots"), sizes, strict=True))
+    if with_bill:
+        return bills.bill_data(seed, shop=seed % 5 > 1, **sizes)
+    return shops.shop_data(seed, **sizes)
 
 
 def awkward_shop(seed):
-    """With up to two of the distortions below."""
-    rng, data = np.random.default_rng([seed, 3]), small_shop(seed)
+    """With up to two of the distortions below. Every other one has rules of the bill."""
+    rng, data = np.random.default_rng([seed, 3]), small_shop(seed // 2, with_bill=seed % 2)
     for index in rng.choice(len(_DISTORTIONS), rng.integers(3), replace=False):
         keys, factors, share = _DISTORTIONS[index]
         data = _scaled(data, keys, float(rng.choice(factors)), share, rng)
@@ -33,15 +48,19 @@ def awkward_shop(seed):
 # The keys whose numbers are multiplied, by one of which factors, and what share of them.
 _DISTORTIONS = [
     (_PRICES, [0, 0, 1e-9, 1e-4, 1e4], 1),
-    (_PRICES, [1e-9, 1e3, 1e6, -1e6], 0.2),
+    (_PRICES, [1e-9, 1e3, 1e6], 0.2),
+    (("buy", "sell"), [-1, -1e6], 0.2),
+    (("price", "wear"), [1e-8, 1e3, 1e7], 0.7),
+    (("battery",), [1e-7, 1e3, 1e7], 1),
+    (("weight",), [1e-7, 1e7], 0.5),
     (_CHARGES, [1e-9, 1e-3, 1e3, 1e5], 1),
     (_CHARGES, [1e-8, 1e3, 1e5], 0.4),
     (_PRICES + _CHARGES, [1e-9, 0.37], 1),
     (_ENERGIES, [0, 1e-7, 1e-3, 1e4], 1),
     (("consumption",), [0, 1e-6], 1),
     (_OWN_DRAWS, [1e-7, 1e3, 1e7], 0.5),
-    (("capacity", "cap"), [1 - 2e-6, 1 - 0.7e-6, 1 - 0.6e-7], 0.5),
-    (("capacity", "amount"), [1e-7, 0.1, 1e7], 1),
+    (("resources", "cap", "grid_limit"), [1 - 2e-6, 1 - 0.7e-6, 1 - 0.6e-7], 0.5),
+    (("resources", "amount"), [1e-7, 0.1, 1e7], 1),
     (("amount",), [1e-7, 0.5, 0.7], 0.5),
 ]
 
@@ -50,7 +69,10 @@ def _scaled(value, keys, factor, share, rng, is_chosen=False):
     if isinstance(value, dict):
         value = {"amount": 1} | value if "resource" in value else value
         return {
-            key: _scaled(each, keys, factor, share, rng, key in keys) for key, each in value.items()
+            key: _scaled(
+                each, keys, factor, share, rng, key in keys or (is_chosen and key in _SIZES)
+            )
+            for key, each in value.items()
         }
     if isinstance(value, list):
         return [_scaled(each, keys, factor, share, rng, is_chosen) for each in value]
@@ -59,18 +81,29 @@ def _scaled(value, keys, factor, share, rng, is_chosen=False):
 
 
 def brute_force(data, keeps=lambda places: True):
-    """Among the plans whose places the test `keeps`."""
-    slots = len(data["buy"])
-    buy, sell, solar, base = (
-        series(data.get(key, 0), slots) for key in ("buy", "sell", "solar", "base_load")
-    )
-    cap, best = series(data.get("cap"), slots, math.inf), Truth(math.inf)
-    for places, charges, loads in enumeration.plans(data):
-        loads = loads[((loads + base) * (1 + 1e-15) <= cap + TOLERANCE).all(axis=1)] + base
-        costs = np.where(loads > solar, buy, sell) * (loads - solar)
-        if len(loads) and keeps(places):
-            index = costs.sum(axis=1).argmin()
-            if (total := float(costs[index].sum() + charges)) < best.optimum:
-                noise = 1e-15 * float((np.abs(buy) + np.abs(sell)) @ (loads[index] + solar))
-                best = Truth(total, float(np.abs(costs[index]).sum() + charges), noise)
+    """Among the plans whose places the test `keeps`.
+
+    With a battery it is a cost that some plan has, and not always the least: only the loads that
+    are cheapest without the battery get a plan for it.
+    """
+    bill = Bill(data)
+    found = [
+        (loads, np.full(len(loads), charges))
+        for places, charges, loads in enumeration.plans(data)
+        if keeps(places)
+    ]
+    if not found:
+        return Truth(math.inf)
+    loads, charges = map(np.concatenate, zip(*found, strict=True))
+    loads = bill.sums(loads)
+    loads, charges = (each[bill.within_cap(loads)] for each in (loads, charges))
+    costs, _, excess = bill.price(loads)
+    best = Truth(math.inf)
+    for index in np.lexsort((costs + charges, excess))[: LOADS_WITH_BATTERY if bill.battery else 1]:
+        flows = bill.good_flows(loads[index]) if bill.battery else 0.0
+        if flows is not None:
+            (cost,), (turnover,), (over,) = bill.price(loads[[index]], flows)
+            if not over and cost + charges[index] < best.optimum:
+                noise = bill.noise(loads[index] + abs(flows))
+                best = Truth(float(cost + charges[index]), float(turnover + charges[index]), noise)
     return best

@@ -40,6 +40,20 @@ def test_no_claim_contradicts_brute_force(solver):
     assert {"optimal", "infeasible"} <= {status for name, status, _ in found if solver in name}
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_no_claim_about_a_shop_or_a_bill_contradicts_brute_force(solver):
+    skip_without(solver)
+    first = 16 * SOLVERS.index(solver)
+    with differential.one_solver_process():
+        found = [
+            each
+            for seed in range(first, first + 16)
+            for each in differential.shop_trials(seed, [solver])
+        ]
+    assert [each for each in found if each[2]] == []
+    assert "optimal" in {status for name, status, _ in found if solver in name}
+
+
 def test_the_differential_test_notices_a_false_claim():
     instance = case("highs-crash")
     truth, result = differential.brute_force(instance), solve(instance, iterations=1)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Flags
+from ilsrun_pmstvp.model.arrays import Flags, Ints
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import job_profiles
 
@@ -48,3 +48,9 @@ def _grouped(keys: Iterable[Hashable]) -> list[list[int]]:
     for index, key in enumerate(keys):
         groups.setdefault(key, []).append(index)
     return list(groups.values())
+
+
+def group_of(groups: list[list[int]]) -> Ints:
+    """[member]: the number of its group."""
+    numbers = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+    return numbers[np.argsort(np.concatenate(groups))]

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ilsrun_pmstvp.milp.shop.groups import job_groups, machine_groups
+from ilsrun_pmstvp.milp.shop.groups import group_of, job_groups, machine_groups
 from ilsrun_pmstvp.milp.task import FormulationName
 from ilsrun_pmstvp.model.arrays import Flags, Ints, spans
 from ilsrun_pmstvp.model.instance import Instance
@@ -31,9 +31,9 @@ class Scope:
         self.example = np.array([pool[0] for pool in self.pools])
         self.kind = instance.machine_class[self.example]
         self.sizes = np.array([len(pool) for pool in self.pools])
-        self.pool_of = _group_of(self.pools)
+        self.pool_of = group_of(self.pools)
         self.jobs = np.array([group[0] for group in self.twins])
-        self.stand_in = self.jobs[_group_of(self.twins)]
+        self.stand_in = self.jobs[group_of(self.twins)]
         # [job]: for how many it stands.
         self.copies = np.bincount(self.stand_in, minlength=instance.n_jobs)
 
@@ -62,8 +62,3 @@ def runs_until(is_barred: Flags) -> Ints:
     slots = np.arange(is_barred.shape[1] + 1)
     barred = np.where(np.pad(is_barred, [(0, 0), (0, 1)], constant_values=True), slots, slots[-1])
     return np.minimum.accumulate(barred[:, ::-1], axis=1)[:, ::-1] - slots
-
-
-def _group_of(groups: list[list[int]]) -> Ints:
-    numbers = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    return numbers[np.argsort(np.concatenate(groups))]

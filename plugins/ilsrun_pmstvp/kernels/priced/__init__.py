@@ -1,0 +1,1 @@
+"""What jobs, switched machines and a battery would each do alone, at given prices."""

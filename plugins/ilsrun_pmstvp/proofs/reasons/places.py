@@ -1,0 +1,79 @@
+"""A job that fits nowhere, even alone."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ilsrun_pmstvp.model import wording
+from ilsrun_pmstvp.model.arrays import Flags, Ints
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.places import job_profiles
+from ilsrun_pmstvp.model.windows import shortest_lengths, windows_of
+
+
+def jobs_without_place(instance: Instance, give_up: Callable[[], bool]) -> Iterator[str]:
+    lengths, up_until = (
+        shortest_lengths(instance),
+        np.pad((~instance.down).cumsum(axis=1), [(0, 0), (1, 0)]),
+    )
+    jobs = np.flatnonzero(windows_of(instance).is_required)
+    # Jobs without time or machines come first: the later reasons take it that there are none.
+    may_fit = (instance.due - instance.release >= lengths) & instance.allowed.any(axis=1)
+    is_open = not instance.down.any() and instance.profiles.max() <= instance.outer_limit.min()
+    for job in jobs[np.argsort(may_fit[jobs], kind="stable")].tolist():
+        if may_fit[job] and (is_open or give_up()):
+            return
+        excess = _least_excess(instance, job, up_until)
+        if excess <= 0:
+            continue
+        release, due, subject = instance.release[job], instance.due[job], wording.job(instance, job)
+        if instance.is_optional[job]:
+            subject += ", which others must follow,"
+        at_least = "at least " * bool(lengths[job] < instance.durations[job])
+        takes = f"{subject} takes {at_least}{wording.duration(instance, lengths[job])}"
+        window = wording.period(instance, release, due)
+        if not instance.allowed[job].any():
+            yield f"{subject} is allowed on no machine"
+        elif due <= release:
+            yield (
+                f"{subject} cannot start before {wording.moment(instance, release)}, but must "
+                f"end by {wording.moment(instance, due)}"
+            )
+        elif due - release < lengths[job]:
+            yield f"{takes}, but has only the {wording.duration(instance, due - release)} {window}"
+        elif excess == np.inf:
+            yield f"{takes}, but none of its machines is up for that long {window}"
+        else:
+            yield (
+                f"{subject} draws at least {wording.power(instance, excess)} too much for the cap, "
+                f"even alone, wherever it runs {window}"
+            )
+
+
+def _least_excess(instance: Instance, job: int, up_until: Ints) -> float:
+    """Over the cap, at the job's best place: 0 if it fits, and infinite if there is no place."""
+    release, due, least = instance.release[job], instance.due[job], np.inf
+    for kind in np.flatnonzero(instance.allowed[job]).tolist():
+        length, up = instance.lengths[job, kind], up_until[kind, release : due + 1]
+        if due - release < length or up[-1] - up[0] < length:
+            continue
+        if _may_pause(instance, job, kind):
+            return 0.0
+        is_up: Flags = up[length:] - up[:-length] == length
+        profile = job_profiles(instance, job)[kind, :length]
+        if is_up.any() and profile.max() <= instance.outer_limit[release:due].min():
+            return 0.0
+        limits, room = (
+            sliding_window_view(each[release:due], length)[is_up]
+            for each in (instance.outer_limit, instance.headroom)
+        )
+        if (profile <= limits).all(axis=1).any():
+            return 0.0
+        least = min(least, (profile - room).max(axis=1).min(initial=np.inf))
+    return least
+
+
+def _may_pause(instance: Instance, job: int, kind: int) -> bool:
+    rule = instance.shop.pauses
+    return bool(rule and rule.of_job[job] and rule.on_machine[instance.machine_class == kind].any())

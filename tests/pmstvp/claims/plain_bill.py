@@ -1,0 +1,97 @@
+"""The bill of many loads at once, straight from the JSON data. Shares no code with the product."""
+
+import math
+
+import numpy as np
+
+from tests.pmstvp.claims.enumeration import TOLERANCE, series
+
+
+class Bill:
+    """Series are [scenario, meter period], and loads and flows [plan, meter period]."""
+
+    def __init__(self, data):
+        slots, scenarios = len(data["buy"]), data.get("scenarios") or [{}]
+        self.begins = np.arange(0, slots, data.get("meter_slots", 1))
+        self.lengths = np.diff(self.begins, append=slots)
+        weights = np.array([each.get("weight", 1) for each in scenarios], np.longdouble)
+        self.odds = weights / weights.sum()
+        buy, sell, self.solar, self.base = (
+            self.sums([series(each.get(key, data.get(key, 0)), slots) for each in scenarios])
+            for key in ("buy", "sell", "solar", "base_load")
+        )
+        self.buy, self.sell = buy / self.lengths, sell / self.lengths
+        self.cap, self.grid = (
+            self.sums(series(data.get(key), slots, math.inf)) for key in ("cap", "grid_limit")
+        )
+        self.battery = data.get("battery")
+        self.peaks = [
+            (charge["price"], charge.get("paid", 0), self._charged(charge.get("periods")))
+            for charge in data.get("peak_charges", ())
+        ]
+
+    def _charged(self, periods):
+        within = periods or [[0, math.inf]]
+        return np.array([any(a <= begin < b for a, b in within) for begin in self.begins])
+
+    def sums(self, by_slot):
+        return np.add.reduceat(by_slot, self.begins, axis=-1)
+
+    def within_cap(self, loads):
+        return ((loads + self.base.max(axis=0)) * (1 + 1e-15) <= self.cap + TOLERANCE).all(axis=1)
+
+    def price(self, loads, flows=0.0):
+        """By plan: the cost, the money that changes hands, and the excess over the grid limit."""
+        net = (loads + flows)[:, None] + self.base - self.solar
+        trade = np.where(net > 0, self.buy, self.sell) * net
+        others = np.zeros(net.shape[:2], np.longdouble)
+        for price, paid, charged in self.peaks:
+            others += price * ((net / self.lengths)[:, :, charged].max(axis=2, initial=paid) - paid)
+        others += (self.battery or {}).get("wear", 0) * np.maximum(-flows, 0).sum()
+        rounded_up = net + 1e-15 * (np.abs(net) + self.solar)
+        excess = np.maximum(rounded_up - self.grid - TOLERANCE, 0).sum(axis=(1, 2))
+        return (trade.sum(2) + others) @ self.odds, (abs(trade).sum(2) + others) @ self.odds, excess
+
+    def noise(self, load):
+        """What double precision may get wrong about the cost."""
+        prices = np.abs(self.buy) + np.abs(self.sell) + sum(price for price, *_ in self.peaks)
+        return 1e-15 * float((prices * (load + self.base + self.solar)).sum())
+
+    def good_flows(self, load):
+        """A battery plan by a linear program: the best, unless prices reward waste. Or None."""
+        from scipy.optimize import linprog
+
+        terms, (scenarios, periods) = self.battery, self.buy.shape
+        efficiency, initial = terms.get("efficiency", 1), terms.get("initial", 0)
+        # Columns: charge, discharge, each scenario's purchases, each charge's peaks.
+        widths = np.cumsum([periods, periods, self.buy.size, len(self.peaks) * scenarios])
+        charge, discharge, bought, peaks = np.split(np.eye(widths[-1]), widths[:-1])
+        flow, fixed = charge - discharge, (load + self.base - self.solar).ravel()
+        level = np.cumsum(efficiency * charge - discharge / efficiency, axis=0)
+        rows = [
+            (np.tile(flow, (scenarios, 1)) - bought, -fixed),
+            (level, np.full(periods, terms["capacity"] - initial)),
+            (-level, initial - terms.get("final", initial) * np.eye(periods)[-1]),
+        ]
+        sell = np.minimum(self.sell, self.buy)
+        cost = self.odds @ sell @ flow + (self.odds[:, None] * (self.buy - sell)).ravel() @ bought
+        cost += terms.get("wear", 0) * discharge.sum(axis=0)
+        for index, (price, paid, charged) in enumerate(self.peaks):
+            own = peaks[index * scenarios : (index + 1) * scenarios]
+            rates = bought / np.tile(self.lengths, scenarios)[:, None] - own.repeat(periods, axis=0)
+            rows.append(
+                (rates[np.tile(charged, scenarios)], np.full(scenarios * charged.sum(), paid))
+            )
+            cost += price * self.odds @ own
+        upper = [terms["charge"] * self.lengths, terms["discharge"] * self.lengths]
+        upper += [np.tile(self.grid, scenarios), np.full(len(peaks), math.inf)]
+        matrix, right = (np.concatenate(each).astype(float) for each in zip(*rows, strict=True))
+        limits = [(0, float(each)) for each in np.concatenate(upper)]
+        cost = (cost / (np.abs(cost).max() or 1)).astype(float)
+        if (found := linprog(cost, matrix, right, bounds=limits).x) is None:
+            return None
+        changes = np.diff(level @ found, prepend=0)
+        flows = np.where(changes > 0, changes / efficiency, changes * efficiency)
+        misses = [(rows[1][0] @ found - rows[1][1]), (rows[2][0] @ found - rows[2][1])]
+        misses += [flows - upper[0], -flows - upper[1]]
+        return flows if np.max(misses) <= 1e-12 * terms["capacity"] else None
