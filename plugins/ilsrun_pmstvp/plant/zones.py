@@ -29,7 +29,8 @@ _NAMES = {
 _AREAS = "africa|america|antarctica|asia|atlantic|australia|europe|indian|pacific|etc|us|canada"
 _FULL_NAME = re.compile(rf"\b(?:{_AREAS})(?:/[a-z_]+(?:-[a-z]+)*)+(?:[-+]\d+)?", re.IGNORECASE)
 _UNIVERSAL = re.compile(
-    r"(?<![a-z])(?:(?:date|time|stamp|hour|start|end)*(?:utc|gmt)|zulu|universal time)(?![a-z])"
+    r"(?<![a-z])(?:(?:date|time|stamp|hour|start|end)*(?:utc|gmt)(?:date|time|stamp|hour)*"
+    r"|zulu|universal time|(?<=[(\[])(?:z(?=[)\]])|(?=[-+]\d\d:\d\d[)\]])))(?![a-z])"
     r"(?: ?([-+]) ?(\d\d?)(?::?(\d\d))?(?!\d))?"
 )
 _OFFSET = re.compile(r"([-+]?)(\d\d?)(?::?(\d\d)(?::00)?|\.(\d\d?))?")
@@ -37,6 +38,12 @@ _STANDARD = re.compile(
     r"\b(?:lst|standard time|normalzeit|winterzeit|winter time|ohne sommerzeit|normaltid"
     r"|(?:no|without|not adjusted for) (?:dst|daylight|summer time))\b"
 )
+# Windows calls these zones standard time all year.
+_WINDOWS_NAMES = {
+    "Europe/Brussels": re.compile(r"(?:w\. europe|romance|central europe(?:an)?) standard time"),
+    "Europe/Helsinki": re.compile(r"(?:fle|gtb|e\. europe) standard time"),
+    "Europe/London": re.compile(r"gmt standard time"),
+}
 _STANDARD_NAMES = {"eastern": -5, "central": -6, "mountain": -7, "pacific": -8}
 
 
@@ -80,6 +87,9 @@ def zone_in(text: str, calendar: Calendar) -> tzinfo | None:
     zone, plain = _named_zone(text, calendar), fold(spaced(text))
     if not _STANDARD.search(plain):
         return zone
+    for name, pattern in _WINDOWS_NAMES.items():
+        if pattern.search(plain):
+            return find_zone(name)
     for name, hours in _STANDARD_NAMES.items():
         if zone is None and f"{name} standard" in plain:
             return fixed((10 if "australia" in plain and name == "eastern" else hours) * 3600)

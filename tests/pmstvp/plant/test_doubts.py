@@ -45,6 +45,11 @@ REFUSED = {
         "solar",
         "no value for 2025-06-17 12:00",
     ),
+    "sunshine left out at dusk, with rows after it": (
+        table("kW", lambda p: None if p.n == 18 else p.sun),
+        "solar",
+        "no value for 2025-06-17 18:00",
+    ),
     "sunshine that stops in the afternoon": (
         table("kW", lambda p: None if p.n > 14 else p.sun),
         "solar",
@@ -202,6 +207,7 @@ def test_a_log_at_uneven_times_holds_until_the_next_row(tmp_path):
     values, said = series(tmp_path, content, "base_load")
     assert values == [8, 8] + [12] * 7 + [5] * 15
     assert "each holds until the next" in said
+    assert "the last change, at 2025-06-17 09:00+02:00, is taken to hold" in said
 
 
 @pytest.mark.parametrize("files", ['"p*.csv"', '["p2.csv", "p1.csv"]', '{ file = "p?.csv" }'])

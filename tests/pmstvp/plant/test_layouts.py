@@ -57,6 +57,29 @@ ZONES = {
     "as JavaScript writes it": priced(
         "time", lambda p: f"{p.start:%a %b %d %Y %T} GMT+0200 (CEST)"
     ),
+    "by its name in Windows": priced(
+        "Time zone:,W. Europe Standard Time\ntime", lambda p: f"{p.start:%F %H:%M}"
+    ),
+    "one for each column": priced(
+        "# time in UTC, site_time in Asia/Tokyo\ntime", lambda p: f"{p.utc:%F %H:%M}"
+    ),
+    "local before unstated": priced(
+        "time,local_time", lambda p: f"{p.utc:%F %H:%M},{p.start:%F %H:%M}"
+    ),
+    "a bare offset": priced("Time (+01:00)", lambda p: f"{p.utc + HOUR:%F %H:%M}"),
+    "on the end only": priced(
+        "Start,End (UTC)", lambda p: f"{p.utc:%F %H:%M},{p.utc_end:%F %H:%M}"
+    ),
+    "a title about an export": priced("Export (times in UTC)\ntime", lambda p: f"{p.utc:%F %H:%M}"),
+    "a name that is not known": priced(
+        "Time zone: Hora peninsular\ntime", lambda p: f"{p.start:%F %H:%M}", warning="no zone"
+    ),
+    "a winter name in summer": priced(
+        "Time (EST)",
+        lambda p: f"{p.start - HOUR:%F %H:%M}",
+        zone="America/Toronto",
+        warning="standard time",
+    ),
     "Unix seconds": priced("ts", lambda p: int(p.utc.timestamp())),
     "Unix nanoseconds": priced("x", lambda p: int(p.utc.timestamp()) * 10**9),
     "UTC before local": priced(
@@ -94,6 +117,7 @@ STAMPS = {
     "plain ends beside those in UTC": priced(
         "Interval,GMTIntervalEnd", lambda p: f"{p.end:%F %H:%M},{p.utc_end:%F %H:%M}"
     ),
+    "a second short of the end": priced("time", lambda p: f"{p.start:%F %H}:59:59"),
     "an ISO interval": priced("period", lambda p: f"{p.utc:%FT%TZ}/{p.utc_end:%FT%TZ}"),
     "a tight range": priced("time", lambda p: f"{p.start:%F %H:%M}-{p.end:%H:%M}"),
     "the key says end": priced("time", lambda p: f"{p.end:%F %H:%M}", options='times = "end"'),
@@ -122,6 +146,9 @@ COLUMNS = {
     "the date only once": priced("date,time", lambda p: f"{'' if p.n else '17.06.2025'},{p.n}:00"),
     "serial dates": priced("time", lambda p: f"{serial(p.start):.5f}", 15),
     "a serial date and a time": priced("date,time", lambda p: f"45825,{p.start:%H:%M}"),
+    "parts of a day": priced("date,time", lambda p: f"45825,{p.n / 24:.6f}"),
+    "a column an hour, with no header": Layout(f"2025-06-17,{ROW}\n", options=MWH),
+    "a column an hour, padded to 25": wide(range(1, 26), f"{ROW},0"),
     "French months": priced("date", lambda p: f"mardi 17 juin 2025 {p.start:%Hh%M}"),
     "not the time of issue": priced(
         "issued,time", lambda p: f"2025-06-16 13:00,{p.start:%F %H:%M}"

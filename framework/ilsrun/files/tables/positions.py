@@ -29,6 +29,10 @@ def _step(context: Record) -> timedelta | None:
         if (match := _RESOLUTION.fullmatch(text)) and any(match.groups()):
             days, hours, minutes, seconds = (int(group or 0) for group in match.groups())
             return timedelta(days, seconds, minutes=minutes, hours=hours) or None
+    for unit in ("minutes", "seconds"):
+        text = _nearest(context, f"(?:interval|resolution|step)[a-z_]*{unit[:3]}[a-z]*")
+        if text.isdecimal() and len(text) < 6:
+            return timedelta(**{unit: int(text)}) or None
     return None
 
 

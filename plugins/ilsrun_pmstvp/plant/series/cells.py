@@ -17,6 +17,8 @@ ANY_YEAR = 2000
 _NO_YEAR = re.compile(
     r"(\d\d?([-/])\d\d?|\d\d?\.\d\d?\.|[A-Za-z]{3} \d\d?|\d\d? [A-Za-z]{3}),? +(\d.*)"
 )
+# A spreadsheet's time of day that has lost its format.
+DAY_FRACTION = re.compile(r"0(?:[.,]\d+)?|1(?:[.,]0+)?", re.ASCII)
 _HOURS = re.compile(r"(\d\d?) ?h? ?[-\u2013] ?(\d\d?) ?(?:h|uhr)?", re.IGNORECASE)
 _ORDINAL = re.compile(r"(?:[a-z]{1,6}[ _]?)?(\d{1,3})(?:[.,]0+|[abx*]| ?h)?", re.IGNORECASE)
 _HOUR_AND_QUARTER = re.compile(r"(?:[a-z]{1,6} ?)?(\d\d?)[ab]?[ _]?q([1-4])", re.IGNORECASE)

@@ -18,6 +18,7 @@ from ilsrun_pmstvp.plant.series.layout import Layout, SeriesTable
 from ilsrun_pmstvp.plant.series.lengths import periods_of
 from ilsrun_pmstvp.plant.series.periods import Periods
 from ilsrun_pmstvp.plant.series.registers import energies_between, is_register, reading_rows
+from ilsrun_pmstvp.plant.series.rhythm import GAP
 from ilsrun_pmstvp.plant.series.stamps import lacks_year, usual_step
 from ilsrun_pmstvp.plant.series.stretches import Span, Stretches
 from ilsrun_pmstvp.plant.series.timing import find_time_layout, read_timing
@@ -48,6 +49,8 @@ class FileSeries:
                 raise InputError(f"none of the times exists in {timing.zone.zone}")
             self.is_daily = not timing.times.is_dated and not table.is_profile
             self._energies: Floats | None = None
+            # From here on, the last row of a log is only assumed to hold.
+            self._assumed_from = np.inf
             if not self.is_daily and is_register(table, self.values, timing.moments):
                 self.periods, on_change = self._between_readings(table), False
             else:
@@ -93,7 +96,7 @@ class FileSeries:
         self._energies = np.full(len(self.layout.rows), np.nan)
         self._energies[rows[1:]] = energies
         step, longest = usual_step(moments) or 0, float(np.diff(moments).max())
-        if longest > max(2 * step, HOUR):
+        if longest >= max(GAP * step, HOUR / 2):
             self.reading.warn(
                 f"the energy between two readings is spread evenly, over up to {span_text(longest)}"
             )
@@ -109,6 +112,7 @@ class FileSeries:
         walls = begins + offsets_at(begins, self._plant_zone)
         midnights = begins + DAY - walls % DAY
         midnights += walls - begins - offsets_at(midnights, self._plant_zone)
+        self._assumed_from = ends[-1]
         ends[begins == begins[-1]] = max(ends[-1], midnights[-1])
         if self._key == "solar":
             for at in np.flatnonzero((ends > midnights) & (ends - begins > 3 * HOUR)).tolist():
@@ -188,6 +192,11 @@ class FileSeries:
         """The row that is there for this moment, but has no value."""
         rows = [] if self.is_daily else self._touching(moment, moment + 1).rows.tolist()
         return self.layout.table.place(self._row(rows[0])) if rows else None
+
+    def check_end_of_log(self, begin: float, end: float) -> None:
+        if max(self._assumed_from, begin) < min(self.extent[1], end):
+            last = self.when(self.periods.begins[-1])
+            self.reading.warn(f"the last change, at {last}, is taken to hold until midnight")
 
     def check_skipped_times(self, begin: float, end: float) -> None:
         """A value at a time that the clocks skip is a filler, or shows that the zone is another."""

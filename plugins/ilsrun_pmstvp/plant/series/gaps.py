@@ -64,13 +64,12 @@ def nights(known: Lookup, begin: float, end: float, zone: tzinfo) -> Stretches:
         before, after = around.values[around.ends == first], around.values[around.begins == last]
         is_dusk = before.size and before[0] <= low and since >= EARLIEST_DUSK * HOUR
         is_dawn = after.size and after[0] <= low and 0 < until <= LATEST_DAWN * HOUR
+        is_small_hours = last - first <= 6 * HOUR and (until <= 5 * HOUR or since >= 20 * HOUR)
         is_dark = before.size and after.size and max(before[0], after[0]) <= 0
-        if (is_dusk and is_dawn and last - first < DAY) or (
-            is_dark and last - first <= until <= 5 * HOUR
-        ):
+        if (is_dusk and is_dawn and last - first < DAY) or (is_dark and is_small_hours):
             zeros.append((first, last, 0.0))
             continue
-        if is_dusk:
+        if is_dusk and last - first >= DAY - since - HOUR:
             zeros.append((first, min(last, first + DAY - since), 0.0))
         if is_dawn and last - first >= until - HOUR:
             midnight = (

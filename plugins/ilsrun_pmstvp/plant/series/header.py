@@ -93,6 +93,13 @@ def _data_from(rows: list[Row], top: int, key: int) -> tuple[list[Row], list[Row
                 last = index
         elif row.cells not in above and _is_header(row):
             break
+    # A footer may begin with a digit too.
+    while (
+        len(data) > 1
+        and kind_of(data[-1].cell(key)) == "text"
+        and not any(data[-1].cells[key + 1 :])
+    ):
+        data.pop()
     return data or [rows[top]], rows[last + 1 :]
 
 

@@ -98,6 +98,13 @@ def inferred_marks(stamps: Stamps, is_price: bool, calendar: Calendar) -> Marks:
     return Marks("end", begin + " and run to midnight" * bool(last == 0), True)
 
 
+def short_of_ends(stamps: Stamps) -> int:
+    """The second or minute by which every time falls short of a period's end, or 0."""
+    step = usual_step(stamps.walls) or 0
+    fits = (short for short in (1, 60) if step >= 900 and not ((stamps.walls + short) % step).any())
+    return next(fits, 0) if len(stamps.walls) > 3 else 0
+
+
 def weather_marks(layout: Layout, heading: str) -> Marks | None:
     """Weather services give radiation as the mean of the period before its time."""
     labels = " ".join(fact.label for fact in layout.facts)

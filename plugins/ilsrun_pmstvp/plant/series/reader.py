@@ -67,6 +67,7 @@ class SeriesReader:
         """Stretches without a gap, and the spans that were filled, each with what from."""
         for file in self.files:
             file.check_skipped_times(begin, end)
+            file.check_end_of_log(begin, end)
         known = self._known(begin, end)
         is_endless = self._is_any_year or self.files[0].is_daily
         earliest = begin - 366 * DAY if is_endless else self.extent[0]

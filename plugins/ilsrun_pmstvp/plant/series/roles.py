@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Literal
 
 from ilsrun.kit import TimeReader
-from ilsrun_pmstvp.plant.series.cells import column_kind, ordinal
+from ilsrun_pmstvp.plant.series.cells import DAY_FRACTION, column_kind, ordinal
 from ilsrun_pmstvp.plant.series.layout import Layout
 from ilsrun_pmstvp.plant.units import is_money, power_unit
 from ilsrun_pmstvp.plant.words import mentions, side_of, without_brackets, words
@@ -58,6 +58,8 @@ def _role_of_numbers(heading: str, cells: list[str]) -> Role | None:
         return "year"
     is_timely = bool(side_of(heading)) or mentions(named, f"{_NUMBERS['hour'][0]} hhmm period")
     if is_timely and all(map(_HOURS_AND_MINUTES.fullmatch, cells)) and max(map(int, cells)) >= 100:
+        return "clock"
+    if is_timely and all(map(DAY_FRACTION.fullmatch, cells)) and max(map(len, cells)) > 4:
         return "clock"
     if not (numbers := _ordinals(cells)):
         return None

@@ -11,7 +11,7 @@ from ilsrun import InputError
 from ilsrun.kit import NumberReader, Stamp, TimeReader
 from ilsrun_pmstvp.model.arrays import Flags, Floats
 from ilsrun_pmstvp.plant.clock import DAY, HOUR
-from ilsrun_pmstvp.plant.series.cells import ANY_YEAR, as_clock, ordinal, with_year
+from ilsrun_pmstvp.plant.series.cells import ANY_YEAR, DAY_FRACTION, as_clock, ordinal, with_year
 from ilsrun_pmstvp.plant.series.layout import Layout
 from ilsrun_pmstvp.plant.series.time_columns import TimeColumns, carried_down
 from ilsrun_pmstvp.plant.spec import DateOrder
@@ -114,6 +114,9 @@ def _clock_texts(cells: list[str]) -> list[str]:
     distinct = set(cells)
     if all(text.isdecimal() and len(text) < 3 and int(text) <= 24 for text in distinct):
         return [f"{text}:00" for text in cells]
+    if all(map(DAY_FRACTION.fullmatch, distinct)):
+        minutes = (round(float(text.replace(",", ".")) * 1440) for text in cells)
+        return [f"{each // 60}:{each % 60:02}" for each in minutes]
     respelled = {text: new for text in distinct if (new := _clock_text(text)) != text}
     return [respelled.get(text, text) for text in cells] if respelled else cells
 

@@ -12,7 +12,7 @@ from ilsrun_pmstvp.plant.series.cells import ordinal
 from ilsrun_pmstvp.plant.series.layout import Layout
 from ilsrun_pmstvp.plant.series.roles import Role
 from ilsrun_pmstvp.plant.series.title import is_about_the_file
-from ilsrun_pmstvp.plant.words import Side, side_of
+from ilsrun_pmstvp.plant.words import Side, mentions, side_of
 from ilsrun_pmstvp.plant.zones import zone_in
 
 COMPARED_ROWS = 1200
@@ -114,6 +114,7 @@ def choose_time_columns(
             each.side(layout) != "end",
             _has_offset(layout, each),
             *(fits if given else (zone(each) == UTC, zone(each) is not None)),
+            not given and mentions(each.heading(layout), "local lokal"),
             each.side(layout) == "start",
         )
 
@@ -124,7 +125,13 @@ def choose_time_columns(
     others = [each for each in candidates if each in distinct or each.clock is not None]
     others = [each for each in others if each != main and not each.numbers]
     ends = [
-        each for each in others if each.side(layout) == "end" and zone(each) in (None, zone(main))
+        each
+        for each in others
+        if each.side(layout) == "end"
+        and (
+            zone(each) in (None, zone(main))
+            or (not zone(main) and main.side(layout) and _is_chain(layout, main, each))
+        )
     ]
     if ends:
         has_offset = _has_offset(layout, main)
@@ -147,20 +154,24 @@ def choose_time_columns(
 def _unnamed_pair(
     layout: Layout, main: TimeColumns, others: list[TimeColumns]
 ) -> tuple[TimeColumns, TimeColumns | None]:
-    """Two columns are start and end if each row's one is the next row's other."""
-    own = [texts[-1] for texts in _texts(layout, main)]
+    """Start and end, where no heading says which is which."""
     for other in others:
         if (other.clock is None) != (main.clock is None):
             continue
-        theirs = [texts[-1] for texts in _texts(layout, other)]
         if not layout.has_header and not main.day:
             return main, other
-        is_chain = any(
-            2 * sum(map(str.__eq__, first[1:], second)) >= len(own)
-            for first, second in ((own, theirs), (theirs, own))
-        )
-        if is_chain and own != theirs:
+        if _is_chain(layout, main, other):
             # As text too, the start comes first on most rows.
+            own, theirs = ([row[-1] for row in _texts(layout, each)] for each in (main, other))
             is_start = 2 * sum(map(str.__lt__, own, theirs)) >= len(own)
             return (main, other) if is_start or main.side(layout) else (other, main)
     return main, None
+
+
+def _is_chain(layout: Layout, one: TimeColumns, other: TimeColumns) -> bool:
+    """Whether each row's one time is the next row's other."""
+    own, theirs = ([row[-1] for row in _texts(layout, each)] for each in (one, other))
+    return own != theirs and any(
+        2 * sum(map(str.__eq__, first[1:], second)) >= len(own)
+        for first, second in ((own, theirs), (theirs, own))
+    )

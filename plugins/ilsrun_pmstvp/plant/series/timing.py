@@ -80,7 +80,7 @@ def read_timing(table: SeriesTable, found: TimeLayout, values: Values) -> Timing
     if found.elapsed:
         times = elapsed_times(table, list(found.elapsed))
         return Timing(times, Zone(UTC, ""), marks.UNSTATED, times.stamps.walls, is_elapsed=True)
-    zone, times = choose_zone(table, columns, found.zones, _written_times(table, found))
+    zone, times = choose_zone(table, columns, found.ends, found.zones, _written_times(table, found))
     if columns.numbers:
         days = times.stamps.days
         times = numbered_times(table, columns, found.roles, days, values.is_given, zone.zone)
@@ -97,6 +97,14 @@ def read_timing(table: SeriesTable, found: TimeLayout, values: Values) -> Timing
     )
     if times.ends is not None:
         table.reading.decide("stamps", "start and end", "each row has both")
+    elif (
+        not times.length
+        and not table.options.times
+        and (short := marks.short_of_ends(times.stamps))
+    ):
+        times = Times(times.stamps._replace(seconds=times.stamps.seconds + short))
+        timing = timing._replace(times=times, marks=marks.Marks("end", "the times are like 23:59"))
+        table.reading.decide("stamps", timing.marks.side, timing.marks.reason)
     elif not times.length:
         timing = timing._replace(marks=_choose_marks(table, columns, timing, values))
         table.reading.decide("stamps", timing.marks.side, timing.marks.reason)

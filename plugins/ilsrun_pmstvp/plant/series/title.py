@@ -29,9 +29,16 @@ def is_about_the_file(text: str) -> bool:
     return bool(_ABOUT_THE_FILE.search(" ".join(words(text))))
 
 
+def about_the_data(facts: list[Fact]) -> list[Fact]:
+    """Without those that give the time at which the file was made."""
+    return [
+        f for f in facts if not (is_about_the_file(str(f)) and re.search(r"\d[-./:]\d", str(f)))
+    ]
+
+
 def title_date(facts: list[Fact]) -> str | None:
     """The one date in the title, unless it is the file's own or that from which a tariff holds."""
-    lines = [str(fact) for fact in facts if not is_about_the_file(str(fact))]
+    lines = list(map(str, about_the_data(facts)))
     if any(mentions(line, "valid effective since gültig ab tariff tarif") for line in lines):
         return None
     dates = {date for line in lines for date in _DATE.findall(line)}

@@ -23,7 +23,9 @@ _UNIT_WORDS = "unit units uom einheit maßeinheit masseinheit unite unité unida
 _CURRENCY_WORDS = "currency währung waehrung devise valuta moneda"
 # "Roof, 30 kW" and "0.05 EUR/kWh on top" state no unit.
 _AMOUNT = re.compile(r"\d ?(?:[kKMG]?W|€|\$|£|ct|EUR|USD)\S*|[€$£] ?\d\S*")
-_UNIT_IN_CELL = re.compile(r"(?i)(?:\D+[ (\[_])?(?:[^\d\s]{1,5}/)?(?:[km]wh?|wh|(?<=[(\[])w)[)\]]?")
+_UNIT_IN_CELL = re.compile(
+    r"(?i)(?:\D+[ (\[_])?(?:[^\d\s]{1,5}/)?(?:[km]wh?|wh|(?<=[(\[_])w)[)\]]?"
+)
 _SPEAKS_OF_PRICE = re.compile(
     r"(?i)(?:/|\bper |\bpro |\bje ) ?[kmg]|(?:\bin |[(\[])(?:cent|ct|pence)"
 )

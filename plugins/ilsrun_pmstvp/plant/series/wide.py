@@ -41,6 +41,14 @@ def _time_labels(layout: Layout) -> tuple[dict[int, str], str]:
     return labels, "period" if is_quarters else stem
 
 
+def _unnamed_labels(layout: Layout) -> dict[int, str]:
+    """Without a header: as many numbers after a date as a day has periods."""
+    kinds = [column_kind(layout.sample(column)) for column in layout.columns]
+    columns = [column for column, kind in enumerate(kinds) if kind == "number"]
+    is_day = "date" in kinds and len(columns) in (24, 48, 96) and columns[0] > kinds.index("date")
+    return {column: str(number) for number, column in enumerate(columns, 1)} if is_day else {}
+
+
 def _has_row_a_day(layout: Layout, others: list[int]) -> bool:
     moments = [at for at in others if column_kind(layout.sample(at)) in ("moment", "clock")]
     return all(len({cell[-8:] for cell in layout.sample(at) if ":" in cell}) <= 2 for at in moments)
@@ -57,6 +65,8 @@ def _melted(layout: Layout, labels: dict[int, str], label_heading: str) -> Layou
             Row(row.number, [*kept, label, row.cell(column)])
             for column, label in labels.items()
             if not NumberReader.is_blank(row.cell(column))
+            # The column for the 25th hour may be padded on other days.
+            if label != "25" or len(labels) != 25 or row.cell(column).strip("0.,")
         ]
     if not rows:
         raise InputError("found no column of numbers")
@@ -73,7 +83,7 @@ def _melted(layout: Layout, labels: dict[int, str], label_heading: str) -> Layou
 
 def unpivot(layout: Layout, is_column_chosen: bool) -> tuple[Layout, str]:
     """The layout with a row for each value, and what it was before."""
-    labels, stem = _time_labels(layout)
+    labels, stem = _time_labels(layout) if layout.has_header else (_unnamed_labels(layout), "")
     others = [column for column in layout.columns if column not in labels]
     if len(labels) >= FEWEST_COLUMNS and _has_row_a_day(layout, others):
         is_hours = stem in ("", "h") and len(labels) <= 26

@@ -13,7 +13,7 @@ from ilsrun_pmstvp.plant.clock import offsets_at
 from ilsrun_pmstvp.plant.series.layout import Layout, SeriesTable
 from ilsrun_pmstvp.plant.series.stamps import Stamps, Times, lacks_year
 from ilsrun_pmstvp.plant.series.time_columns import TimeColumns
-from ilsrun_pmstvp.plant.series.title import Fact, is_about_the_file
+from ilsrun_pmstvp.plant.series.title import Fact, about_the_data
 from ilsrun_pmstvp.plant.words import mentions, words
 from ilsrun_pmstvp.plant.zones import (
     fixed,
@@ -28,6 +28,8 @@ _ZONE_WORDS = "timezone tz tzone zeitzone tidszon tijdzone fuseau offset utcoffs
 _TIME_WORDS = "time times hour hours date dates timestamp timestamps zeit zeiten zone"
 # Away from such words, HST may be a tax and CT a state.
 _SHORT_NAME = re.compile(r"\b(?!UTC|GMT|CES?T|EES?T)[A-Z]{1,3}T\b|(?<=[_(])[a-z]st\b")
+# People and programs also write these for the local time of summer.
+_OFTEN_LOCAL = re.compile(r"\bA?[ECMP]ST\b|(?:Eastern|Central|Mountain|Pacific) Standard")
 # A satellite's hours are stamped with the minute at which it saw them, in UTC.
 _SATELLITE_STAMP = re.compile(r"\d{8}:\d{4}")
 
@@ -84,7 +86,9 @@ def _zone_of_line(line: str, calendar: Calendar) -> tzinfo | None:
     return zone_in(line if mentions(line, _TIME_WORDS) else _SHORT_NAME.sub("", line), calendar)
 
 
-def _zone_in_title(layout: Layout, walls: Floats, calendar: Calendar) -> tuple[tzinfo, Fact] | None:
+def _zone_in_title(
+    layout: Layout, headings: list[str], walls: Floats, calendar: Calendar
+) -> tuple[tzinfo, Fact] | None:
     """A fact that is labelled as the zone comes before one that only mentions it."""
     labelled = [fact for fact in layout.facts if _names_zone(fact.label)]
     labelled = [
@@ -92,9 +96,11 @@ def _zone_in_title(layout: Layout, walls: Floats, calendar: Calendar) -> tuple[t
     ] or labelled
     found = [(_zone_of_cell(fact.text, fact.label, calendar), fact) for fact in labelled]
     if not any(zone for zone, _ in found):
-        lines = [fact for fact in layout.facts if not is_about_the_file(str(fact))]
-        found = [(_zone_of_line(str(fact), calendar), fact) for fact in lines]
+        found = [(_zone_of_line(str(f), calendar), f) for f in about_the_data(layout.facts)]
     zones = [(zone, fact) for zone, fact in found if zone]
+    # A title may give each column of times its own zone.
+    names = [re.compile(rf"(?<!\w){re.escape(heading)}\W+(?:in )?[A-Z]") for heading in headings]
+    zones = [each for each in zones if any(name.search(str(each[1])) for name in names)] or zones
     sample = walls[:: len(walls) // 50 + 1]
     for zone, fact in zones[1:]:
         if (offsets_at(sample, zone) != offsets_at(sample, zones[0][0])).any():
@@ -105,14 +111,16 @@ def _zone_in_title(layout: Layout, walls: Floats, calendar: Calendar) -> tuple[t
     return zones[0] if zones else None
 
 
-def _stated_zone(table: SeriesTable, columns: TimeColumns) -> Zone | None:
+def _stated_zone(table: SeriesTable, columns: TimeColumns, ends: TimeColumns | None) -> Zone | None:
     """By the plant file, or by the times' own heading or form."""
     layout, options, calendar, _ = table
     if options.timezone:
         return Zone(given_zone(options.timezone, calendar), "the key timezone")
     if is_satellite_stamped(layout, columns):
         return Zone(UTC, "times like 20250617:0010 are a satellite's")
-    for heading in map(layout.heading, reversed(columns.columns)):
+    for heading in map(
+        layout.heading, [*reversed(columns.columns), *(ends.columns if ends else ())]
+    ):
         if zone := zone_in(heading, calendar):
             return Zone(zone, f"the heading {heading!r}")
     return None
@@ -125,9 +133,19 @@ def _zone_around(
     if column is not None:
         heading, text = layout.heading(column), next(filter(None, layout.sample(column)))
         return Zone(_zone_of_cell(text, heading, calendar) or UTC, f"the column {heading!r}")
-    if found := _zone_in_title(layout, walls, calendar):
+    headings = list(map(layout.heading, columns.columns))
+    if found := _zone_in_title(layout, headings, walls, calendar):
         return Zone(found[0], f"the title: {str(found[1])[:60]!r}")
+    for heading in map(layout.heading, layout.columns):
+        if re.search(r"(?i)\b(?:times|zeiten|time ?zone)\b", heading) and (
+            zone := zone_in(heading, calendar)
+        ):
+            return Zone(zone, f"the heading {heading!r}")
     plant = find_zone(calendar.timezone)
+    known = f"local plant lokal ortszeit {' '.join(words(calendar.timezone)[1:])}"
+    for fact in layout.facts:
+        if _names_zone(fact.label) and fact.text and not mentions(fact.text, known):
+            reading.warn(f"{str(fact)[:60]!r} is no zone that is known; set the file's `timezone`")
     if not lacks_year(layout, columns):
         return Zone(plant, "the plant's, as the file names none", is_assumed=True)
     # The days on which clocks change depend on the year.
@@ -141,11 +159,15 @@ def _zone_around(
 
 
 def choose_zone(
-    table: SeriesTable, columns: TimeColumns, column: int | None, times: Times
+    table: SeriesTable,
+    columns: TimeColumns,
+    ends: TimeColumns | None,
+    column: int | None,
+    times: Times,
 ) -> tuple[Zone, Times]:
     """The zone, and the times with the offsets that a column of zones gives them."""
     layout, _, calendar, reading = table
-    stated = _stated_zone(table, columns)
+    stated = _stated_zone(table, columns, ends)
     if _follows_plant_clock(layout, columns, calendar):
         times = times.without_offsets()
     if column is not None and not stated:
@@ -153,6 +175,12 @@ def choose_zone(
     if np.isnan(times.stamps.offsets).any():
         zone = stated or _zone_around(table, columns, column, times.stamps.walls)
         reading.decide("zone", str(zone.zone), zone.reason)
+        is_winter = zone.zone == standard_time(find_zone(calendar.timezone), calendar)
+        if is_winter and calendar.time_of(0).dst() and _OFTEN_LOCAL.search(zone.reason):
+            reading.warn(
+                f"by {zone.reason}, the times are standard time ({zone.zone}); set the file's "
+                "`timezone` to that to confirm it, or to the plant's if they follow its clock"
+            )
         return zone, times
     zones = list(map(fixed, np.unique(times.stamps.offsets).tolist()))
     zone = Zone(zones[0], "each row states it")
