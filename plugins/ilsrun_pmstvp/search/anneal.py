@@ -16,6 +16,7 @@ from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.shapes import shapes_of
 from ilsrun_pmstvp.search.cooling import cool
 from ilsrun_pmstvp.search.packing import packed
+from ilsrun_pmstvp.search.straying import stray
 from ilsrun_pmstvp.search.tempering import temper
 from ilsrun_pmstvp.search.walker import Walker, best_of
 
@@ -102,7 +103,7 @@ class Anneal:
 
     def _method(self, run: Run) -> Callable[[Run, Schedule, float, float, bool], list[Walker]]:
         is_small = run.instance.n_jobs <= self.max_tempered_jobs
-        return temper if is_small and not run.instance.bill.ties_periods else cool
+        return (stray if run.instance.bill.ties_periods else temper) if is_small else cool
 
     def _round(self, schedule: Schedule, run: Run) -> Schedule | None:
         began = run.elapsed

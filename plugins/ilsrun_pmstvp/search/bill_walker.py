@@ -12,6 +12,7 @@ from ilsrun import Run
 from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.bill.curves import Curves
+from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.load import load_of
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.tariff import Steering, steering_of
@@ -40,7 +41,7 @@ class BillWalker(Walker):
         super().__init__(run, schedule, toll, seeking, self._aim(self._steering.curves))
         self._cheapest: Schedule | None = None
         self._least_cost = math.inf
-        self._costed: set[bytes] = set()
+        self._costs: dict[bytes, float] = {}
         self._next_refresh = 0.0
 
     def _aim(self, curves: Curves) -> Curves:
@@ -89,24 +90,47 @@ class BillWalker(Walker):
             self._next_refresh = run.elapsed + WALK_PER_REFRESH * (run.elapsed - began)
 
     def _refresh(self, progress: float) -> None:
-        instance = self._run.instance
-        curves = self._steering.refresh(instance.bill.meter.sums(self._meter.load), progress)
-        kernels.anneal.enter_curves(self._meter, self._aim(curves), instance.typical_price)
+        load = self._run.instance.bill.meter.sums(self._meter.load)
+        self._enter(self._aim(self._steering.refresh(load, progress)))
+
+    def _enter(self, curves: Curves) -> None:
+        kernels.anneal.enter_curves(self._meter, curves, self._run.instance.typical_price)
         kernels.anneal.reread(self._shop, self._floor, self._meter, self._record)
+
+    def anchor(self, schedule: Schedule) -> None:
+        """Let `stray` go by the prices of this schedule."""
+        self._steering.anchor(self._load(schedule))
+
+    def stray(self, schedule: Schedule) -> None:
+        """Go back to a schedule, under curves at random prices."""
+        floor = self._floor
+        floor.machine[:], floor.start[:] = schedule.machine, schedule.start
+        floor.rows[:] = self._meter.load[:] = 0.0
+        kernels.anneal.set_up(self._shop, floor, self._meter, self._record)
+        self._enter(self._steering.varied(self._run.rng))
+
+    def candidate(self) -> tuple[float, Schedule]:
+        """The best under the present curves, or else where it stands; and its true cost."""
+        source = self._record if super().best_cost < math.inf else self._floor
+        schedule = Schedule(source.machine, source.start)
+        return self._cost(schedule), schedule
 
     def _cost_record(self) -> None:
         if super().best_cost < math.inf:
-            self._cost(Schedule(self._record.machine, self._record.start))
+            self.candidate()
 
-    def _cost(self, schedule: Schedule) -> None:
-        if (key := schedule.machine.tobytes() + schedule.start.tobytes()) in self._costed:
-            return
-        self._costed.add(key)
-        instance = self._run.instance
-        load: Floats = instance.bill.meter.sums(load_of(instance, schedule))
-        cost, schedule.battery = self._steering.settle(load)
-        if cost < self._least_cost:
-            self._least_cost, self._cheapest = cost, schedule
+    def _load(self, schedule: Schedule) -> Floats:
+        instance: Instance = self._run.instance
+        return instance.bill.meter.sums(load_of(instance, schedule))
+
+    def _cost(self, schedule: Schedule) -> float:
+        # Machines of one class give the same load.
+        key = self._shop.machine_class[schedule.machine].tobytes() + schedule.start.tobytes()
+        if key not in self._costs:
+            self._costs[key], schedule.battery = self._steering.settle(self._load(schedule))
+            if self._costs[key] < self._least_cost:
+                self._least_cost, self._cheapest = self._costs[key], schedule
+        return self._costs[key]
 
 
 def walker_for(run: Run, schedule: Schedule, toll: float, seeking: bool = False) -> Walker:

@@ -63,6 +63,7 @@ class Walker:
         self._span = math.ceil(run.instance.durations.mean())
         self._next_offer = 0.0
         self.proposals = 0
+        self.temperature = FIRST_TEMPERATURE
         kernels.anneal.set_up(self._shop, self._floor, self._meter, self._record)
 
     @property
@@ -125,6 +126,7 @@ class Walker:
         priced, uphill = kernels.anneal.anneal(
             *arrays, heat, sweeps, int(self._run.rng.integers(2**61))
         )
+        self.temperature = temperature
         self.proposals += sweeps * kernels.anneal.SWEEP
         self._run.count("moves", priced)
         self._offer_now_and_then()

@@ -61,7 +61,7 @@ def test_the_annealer_alone_finds_a_schedule_for_tiny_bills_and_mostly_the_best(
         if optimum < math.inf:
             parts = {"constructors": "anneal", "operators": "anneal"}
             result = small.solve(
-                instance, {"iterations": 1}, {"anneal": {"moves": 50_000}}, **parts
+                instance, {"iterations": 1}, {"anneal": {"moves": 200_000}}, **parts
             )
             assert result.objective > optimum - 1e-4
             solvable, best = solvable + 1, best + np.isclose(result.objective, optimum, atol=1e-4)

@@ -22,9 +22,12 @@ MOST_CORNERS = 8
 SHARING = (0.7, 0.1)
 # How far a period's flow may leave the plan, as a share of the battery's range. In the end it may
 # not, so that the search gains only what the battery can deliver.
-FREEDOM = (1.0, 0.0)
+FREEDOM = (0.7, 0.15)
 # The weight of the newest load in the prices.
 NEWS = 0.3
+# The ranges from which `varied` draws: the shift of a peak, as a share of the mean load; the
+# spread of the stored energy's worth; the freedom; and the power that sets the sharing.
+SHIFTS, DOUBT, FREEDOMS, MOST_SHARING = (0.005, 0.3), 0.15, (0.02, 1.0), 0.5
 
 
 class Settlement(NamedTuple):
@@ -48,6 +51,7 @@ class Steering:
         self._trade = tidied(Curves(bill.meter.slots, slope, outlooks.surplus, spreads, most))
         self._programs: dict[str, DispatchProgram] = {}
         self._last: Dispatch | None = None
+        self._mean_load = 0.0
         # Whether `refresh` can change the curves.
         self.follows_load = bill.ties_periods
         if self.follows_load:
@@ -70,6 +74,29 @@ class Steering:
         if self.follows_load:
             self.curves = self._curves_for(load, min(progress, 1.0))
         return self.curves
+
+    def anchor(self, load: Floats) -> None:
+        """Take the true prices of this load as those that `varied` strays from."""
+        self._last = self._softened(self._dispatch("settling", load, None))
+        self._mean_load = float(load.sum() / self._bill.meter.lengths.sum())
+
+    def varied(self, rng: np.random.Generator) -> Curves:
+        """Curves at random prices near the anchor's.
+
+        With few jobs, the best schedule is often the cheapest under none of its own prices.
+        """
+        assert self._last is not None
+        flows, worth, thresholds = self._last
+        peaks = self._bill.peaks
+        shift, freedom = (np.exp(rng.uniform(*np.log(each))) for each in (SHIFTS, FREEDOMS))
+        shifts = rng.normal(0.0, shift * self._mean_load, (len(peaks), 1))
+        thresholds = np.maximum(
+            thresholds + shifts, np.array([each.paid for each in peaks])[:, None]
+        )
+        typical = self._bill.typical_price
+        worth = worth + DOUBT * typical * rng.normal()
+        sharing = self._sharing(rng.uniform(0.0, MOST_SHARING))
+        return self._curves_at(Dispatch(flows, worth, thresholds), sharing, freedom)
 
     def settle(self, load: Floats) -> Settlement:
         """Quicker than `best_flows`, and the same unless a price is negative or sell tops buy."""
@@ -95,19 +122,26 @@ class Steering:
             thresholds[index] = np.maximum(rates, peak.paid)
         return Dispatch(flows, np.full(len(load), bill.typical_price), thresholds)
 
+    def _sharing(self, power: float) -> Floats:
+        return np.array([len(peak.periods) ** power for peak in self._bill.peaks])
+
+    def _softened(self, prices: Dispatch) -> Dispatch:
+        """A grid limit that the load breaks makes stored energy all but priceless."""
+        dearest = OUTLIER * self._bill.typical_price + sum(peak.price for peak in self._bill.peaks)
+        return prices._replace(worth=np.minimum(prices.worth, dearest))
+
     def _curves_for(self, load: Floats, progress: float) -> Curves:
-        bill = self._bill
-        power = SHARING[0] + progress * (SHARING[1] - SHARING[0])
-        sharing = np.array([len(peak.periods) ** power for peak in bill.peaks])
-        new = self._dispatch("steering", load, sharing)
-        # A grid limit that the load breaks makes stored energy all but priceless.
-        dearest = OUTLIER * bill.typical_price + sum(peak.price for peak in bill.peaks)
-        new = new._replace(worth=np.minimum(new.worth, dearest))
+        power, freedom = (first + progress * (last - first) for first, last in (SHARING, FREEDOM))
+        sharing = self._sharing(power)
+        new = self._softened(self._dispatch("steering", load, sharing))
         pairs = zip(self._last or new, new, strict=True)
-        self._last = prices = Dispatch(*(old + NEWS * (each - old) for old, each in pairs))
+        self._last = Dispatch(*(old + NEWS * (each - old) for old, each in pairs))
+        return self._curves_at(self._last, sharing, freedom)
+
+    def _curves_at(self, prices: Dispatch, sharing: Floats, freedom: float) -> Curves:
+        bill = self._bill
         curves, room = self._with_peaks(prices.thresholds, sharing), bill.most_load
         if bill.battery:
-            freedom = FREEDOM[0] + progress * (FREEDOM[1] - FREEDOM[0])
             flows = _flow_range(bill.battery, prices.flows, freedom)
             buys_below = prices.worth * bill.battery.efficiency
             sells_above = prices.worth / bill.battery.efficiency + bill.battery.wear
