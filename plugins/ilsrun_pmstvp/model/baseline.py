@@ -6,9 +6,11 @@ from time import perf_counter
 import numpy as np
 
 from ilsrun_pmstvp.model.arrays import Floats, Ints
+from ilsrun_pmstvp.model.dispatching import Dispatcher
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import job_profiles
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.validation import is_feasible
 
 # So many starts are tested at a time.
 BLOCK = 16
@@ -18,15 +20,17 @@ PEAKS = 12
 def earliest_schedule(instance: Instance, seconds: float = math.inf) -> Schedule | None:
     """Every job as early as the limits allow: in list order or, failing that, the urgent first.
 
-    Raises TimeoutError after `seconds`.
+    A shop takes its jobs in order of release. Raises TimeoutError after `seconds`.
     """
     deadline = perf_counter() + seconds
+    is_simple = not any(instance.shop) and instance.bill.meter.slots == 1
     for order in (
-        np.arange(instance.n_jobs),
+        np.arange(instance.n_jobs) if is_simple else np.argsort(instance.release, kind="stable"),
         np.argsort(instance.due - instance.durations, kind="stable"),
         np.argsort(instance.due - instance.durations - instance.release, kind="stable"),
     ):
-        if schedule := _Filling(instance, deadline).place_all(order):
+        schedule = (_Filling if is_simple else Dispatcher)(instance, deadline).place_all(order)
+        if schedule and (not instance.rules or is_feasible(instance, schedule)):
             return schedule
     return None
 

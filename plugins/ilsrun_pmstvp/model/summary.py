@@ -2,34 +2,22 @@
 
 import numpy as np
 
-from ilsrun_pmstvp.model import wording
-from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model import rule_facts, wording
 from ilsrun_pmstvp.model.baseline import earliest_schedule
-from ilsrun_pmstvp.model.cost import cost_of
+from ilsrun_pmstvp.model.cost import cost_lines, cost_of, flows_of
 from ilsrun_pmstvp.model.instance import Instance
-from ilsrun_pmstvp.model.load import load_of
+from ilsrun_pmstvp.model.load import load_of, timeline_of
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.wording import money, span
+
+__all__ = ["describe", "money", "summarise"]
 
 BASELINE_SECONDS = 3.0
 
 
-def money(instance: Instance, amount: float) -> str:
-    currency = f" {instance.calendar.currency}" if instance.calendar else ""
-    return (
-        f"{amount:,.2f}{currency}"
-        if abs(amount) >= 0.1 or not amount
-        else f"{amount:.3g}{currency}"
-    )
-
-
-def _span(values: Floats, unit: str = "") -> str:
-    low, high = values.min(), values.max()
-    return (f"{low:.5g}" if low == high else f"{low:.5g} to {high:.5g}") + unit
-
-
 def describe(instance: Instance) -> dict[str, str]:
     """What was understood from the input."""
-    calendar, facts = instance.calendar, {}
+    calendar, outlooks, facts = instance.calendar, instance.bill.outlooks, {}
     if calendar:
         period = wording.period(instance, 0, instance.n_slots).removeprefix("from ")
         length = wording.duration(instance, instance.n_slots)
@@ -37,47 +25,79 @@ def describe(instance: Instance) -> dict[str, str]:
     facts["slots"] = f"{instance.n_slots}" + (
         f" of {calendar.slot_minutes} min" if calendar else ""
     )
-    work = wording.duration(instance, int(instance.durations.sum()))
-    facts["jobs"] = f"{instance.n_jobs} on {instance.n_machines} machine(s), {work} of work"
     usable = instance.allowed | ~instance.allowed.any(axis=1, keepdims=True)
+    shortest = np.where(usable, instance.lengths, instance.durations[:, None]).min(axis=1)
+    work = "at least " * bool(instance.shop.durations) + wording.duration(
+        instance, int(shortest.sum())
+    )
+    facts["jobs"] = f"{instance.n_jobs} on {instance.n_machines} machine(s), {work} of work"
     least = wording.energy(instance, np.where(usable, instance.energies, np.inf).min(axis=1).sum())
     most = wording.energy(instance, np.where(usable, instance.energies, 0).max(axis=1).sum())
     facts["energy"] = least if least == most else f"{least} to {most}, depending on the machines"
-    for label, series in (("base load", instance.base_load), ("solar", instance.solar)):
+    for label, series in (("base load", outlooks.base_load), ("solar", outlooks.solar)):
         if series.any():
-            facts[label] = wording.energy(instance, series.sum())
+            totals = series.sum(axis=1)
+            least, most = (wording.energy(instance, each) for each in (totals.min(), totals.max()))
+            facts[label] = (
+                least if least == most else f"{least} to {most}, depending on the scenario"
+            )
     unit = f" {calendar.currency}/kWh" if calendar else ""
-    facts["prices"] = f"buy {_span(instance.buy, unit)}, sell {_span(instance.sell, unit)}"
-    if (caps := instance.cap[np.isfinite(instance.cap)]).size:
-        facts["cap"] = _span(caps / calendar.slot_hours, " kW") if calendar else _span(caps)
+    facts["prices"] = f"buy {span(outlooks.buy, unit)}, sell {span(outlooks.sell, unit)}"
+    if np.isfinite(instance.cap).any():
+        facts["cap"] = wording.power_span(instance, instance.cap)
+    facts |= rule_facts.describe_bill(instance) | rule_facts.describe_shop(instance)
     for number, note in enumerate(instance.notes, 1):
         facts["note" if len(instance.notes) == 1 else f"note {number}"] = note
     return facts
 
 
 def summarise(instance: Instance, schedule: Schedule) -> dict[str, str]:
-    """What a schedule costs, buys, sells and saves."""
-    load = load_of(instance, schedule) + instance.base_load
-    net, cost, peak = load - instance.solar, cost_of(instance, schedule), int(load.argmax())
-    facts = {
-        "cost": money(instance, cost),
-        "bought": wording.energy(instance, np.maximum(net, 0).sum()),
-        "sold": wording.energy(instance, np.maximum(-net, 0).sum()),
-    }
-    if instance.solar.any():
-        facts["solar used"] = f"{np.minimum(load, instance.solar).sum() / instance.solar.sum():.0%}"
-    facts["peak"] = f"{wording.power(instance, load[peak])} at {wording.moment(instance, peak)}"
-    return facts | {"saving": _saving(instance, cost)}
+    """What a schedule costs, buys, sells and saves. With scenarios, amounts are expected ones."""
+    bill, cost, flows = instance.bill, cost_of(instance, schedule), flows_of(instance, schedule)
+    load, chances = bill.meter.sums(load_of(instance, schedule)), bill.outlooks.probability
+    net, solar = bill.net(load, flows), bill.outlooks.solar
+    baseline = _baseline(instance)
+    facts = {"cost": money(instance, cost)}
+    if instance.rules:
+        facts |= _lines(instance, schedule, baseline)
+    facts["bought"] = wording.energy(instance, chances @ np.maximum(net, 0).sum(axis=1))
+    facts["sold"] = wording.energy(instance, chances @ np.maximum(-net, 0).sum(axis=1))
+    if expected := chances @ solar.sum(axis=1):
+        used = chances @ np.clip(net + solar, 0.0, solar).sum(axis=1)
+        facts["solar used"] = f"{used / expected:.0%}"
+    rates = (load + bill.outlooks.base_load.max(axis=0)) / bill.meter.lengths
+    when = wording.moment(instance, int(bill.meter.begins[rates.argmax()]))
+    facts["peak"] = f"{wording.power(instance, rates.max())} at {when}"
+    facts |= rule_facts.bill_outcome(instance, load, flows, cost)
+    facts |= rule_facts.shop_outcome(instance, timeline_of(instance, schedule))
+    return facts | {"saving": _saving(instance, cost, baseline)}
 
 
-def _saving(instance: Instance, cost: float) -> str:
+def _baseline(instance: Instance) -> Schedule | str:
+    """The plan to compare with, or why there is none."""
     try:
         baseline = earliest_schedule(instance, BASELINE_SECONDS)
     except TimeoutError:
-        return "unknown: the plan to compare with takes too long to work out at this size"
-    if baseline is None:
-        return "unknown: starting every job as early as possible leaves some no place"
+        return "the plan to compare with takes too long to work out at this size"
+    return baseline or "starting every job as early as possible leaves some no place"
+
+
+def _lines(instance: Instance, schedule: Schedule, baseline: Schedule | str) -> dict[str, str]:
+    lines = cost_lines(instance, schedule)
+    before = {} if isinstance(baseline, str) else cost_lines(instance, baseline)
+    facts = {line: money(instance, round(amount, 9) + 0.0) for line, amount in lines.items()}
+    for line in facts.keys() & before.keys():
+        facts[line] += f" against {money(instance, round(before[line], 9) + 0.0)}"
+    return facts
+
+
+def _saving(instance: Instance, cost: float, baseline: Schedule | str) -> str:
+    if isinstance(baseline, str):
+        return f"unknown: {baseline}"
     reference = cost_of(instance, baseline)
     share = f" ({(reference - cost) / reference:.1%})" if reference > 0 else ""
     saved = money(instance, round(reference - cost, 9) + 0.0)
-    return f"{saved}{share} against starting every job as early as possible"
+    helps = {"battery": "the battery", "switching": "switching"}
+    planned = " and ".join(words for rule, words in helps.items() if rule in instance.rules)
+    beside = f", with {planned} planned for that" if planned else ""
+    return f"{saved}{share} against starting every job as early as possible{beside}"

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+import numpy as np
+
+from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.calendar import Calendar
 
 MOST_NAMES = 5
@@ -28,6 +31,15 @@ def job(instance: Names, index: int) -> str:
 def jobs(instance: Names, indices: Sequence[int]) -> str:
     more = f" and {len(indices) - MOST_NAMES} more" if len(indices) > MOST_NAMES else ""
     return ", ".join(job(instance, index) for index in indices[:MOST_NAMES]) + more
+
+
+def listed(labels: Sequence[str]) -> str:
+    more = f" and {len(labels) - MOST_NAMES} more" if len(labels) > MOST_NAMES else ""
+    return ", ".join(labels[:MOST_NAMES]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def machine(instance: Names, index: int) -> str:
@@ -57,6 +69,24 @@ def power(instance: Names, energy_in_slot: float) -> str:
     if instance.calendar:
         return f"{energy_in_slot / instance.calendar.slot_hours:g} kW"
     return f"{energy_in_slot:g}"
+
+
+def span(values: Floats, unit: str = "") -> str:
+    low, high = f"{values.min():.5g}", f"{values.max():.5g}"
+    return (low if low == high else f"{low} to {high}") + unit
+
+
+def power_span(instance: Names, energies_in_slot: Floats) -> str:
+    """Infinite ones are left out."""
+    finite, calendar = energies_in_slot[np.isfinite(energies_in_slot)], instance.calendar
+    return span(finite / calendar.slot_hours, " kW") if calendar else span(finite)
+
+
+def money(instance: Names, amount: float) -> str:
+    currency = f" {instance.calendar.currency}" if instance.calendar else ""
+    if abs(amount) >= 0.1 or not amount:
+        return f"{amount:,.2f}{currency}"
+    return f"{amount:.3g}{currency}"
 
 
 def energy(instance: Names, amount: float) -> str:

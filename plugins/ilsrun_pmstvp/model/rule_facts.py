@@ -1,0 +1,122 @@
+"""The rules beyond the paper's, and what became of them in a schedule, for people."""
+
+import numpy as np
+
+from ilsrun_pmstvp.model import wording
+from ilsrun_pmstvp.model.arrays import Flags, Floats
+from ilsrun_pmstvp.model.bill.battery import Battery
+from ilsrun_pmstvp.model.bill.peaks import Peak
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.timeline import Timeline
+from ilsrun_pmstvp.model.wording import counted, money, span
+
+
+def describe_shop(instance: Instance) -> dict[str, str]:
+    shop, facts = instance.shop, {}
+    if shop.durations:
+        facts["durations"] = "differ from machine to machine"
+    if links := shop.links:
+        facts["links"] = f"{counted(len(np.unique(links.later)), 'job')} must wait for others"
+    if changeovers := shop.changeovers:
+        longest = wording.duration(instance, int(changeovers.slots.max()))
+        facts["changeovers"] = f"between {len(changeovers.families)} families, up to {longest}"
+    if resources := shop.resources:
+        facts["resources"] = wording.listed(resources.labels)
+    if pauses := shop.pauses:
+        facts["pauses"] = f"{counted(pauses.of_job.sum(), 'job')} may stop for downtime"
+    if lateness := shop.lateness:
+        facts["lateness"] = f"{counted((lateness.price > 0).sum(), 'job')} may be late, at a cost"
+    if skipping := shop.skipping:
+        facts["optional"] = (
+            f"{counted(skipping.is_optional.sum(), 'job')} may be left out, at a cost"
+        )
+    if planned := shop.planned:
+        facts["planned"] = f"{counted((planned.price > 0).sum(), 'job')} may move only at a cost"
+    if idling := shop.idling:
+        facts["idling"] = f"{wording.power(instance, idling.draw.sum())} with every machine idle"
+    if switching := shop.switching:
+        facts["switching"] = f"{counted(len(switching.ramps), 'machine')} can be switched off"
+    if makespan := shop.makespan:
+        facts["makespan"] = f"{money(instance, makespan.price)} a slot until the last job ends"
+    return facts
+
+
+def describe_bill(instance: Instance) -> dict[str, str]:
+    bill, facts = instance.bill, {}
+    if bill.meter.slots > 1:
+        minutes = instance.calendar and instance.calendar.slot_minutes * bill.meter.slots
+        facts["meter"] = "periods of " + (
+            f"{minutes} min" if minutes else f"{bill.meter.slots} slots"
+        )
+    if "grid_limit" in bill.rules:
+        facts["grid limit"] = wording.power_span(
+            instance, bill.grid_limit.most / bill.meter.lengths
+        )
+    facts |= {peak.cost_line: _charge(instance, peak) for peak in bill.peaks}
+    if battery := bill.battery:
+        powers = (battery.terms.charge, battery.terms.discharge)
+        power_in, power_out = (wording.power(instance, each) for each in powers)
+        facts["battery"] = (
+            f"{wording.energy(instance, battery.capacity)}, {power_in} in, {power_out} out, "
+            f"{battery.efficiency:.0%} each way; starts with "
+            f"{wording.energy(instance, battery.initial)}, keeps "
+            f"{wording.energy(instance, battery.final)}"
+        )
+    if "scenarios" in bill.rules:
+        chances = span(np.round(100 * bill.outlooks.probability, 1), "%")
+        facts["scenarios"] = f"{len(bill.outlooks)}, each with a chance of {chances}"
+    return facts
+
+
+def _charge(instance: Instance, peak: Peak) -> str:
+    calendar, periods = instance.calendar, len(instance.bill.meter)
+    price = (
+        f"{money(instance, peak.price * calendar.slot_hours)}/kW" if calendar else f"{peak.price:g}"
+    )
+    share = wording.duration(instance, int(peak.lengths.sum()))
+    where = f", within {share} of the horizon" if len(peak.periods) < periods else ""
+    return f"{price} above {wording.power(instance, peak.paid)}{where}"
+
+
+def shop_outcome(instance: Instance, timeline: Timeline) -> dict[str, str]:
+    def named(chosen: Flags) -> str:
+        jobs = np.flatnonzero(chosen).tolist()
+        return f"{len(jobs)}: {wording.jobs(instance, jobs)}" if jobs else "none"
+
+    shop, facts = instance.shop, {}
+    if shop.lateness:
+        late = shop.lateness.slots_late(timeline)
+        most = f"; by up to {wording.duration(instance, int(late.max()))}" * bool(late.any())
+        facts["late"] = named(late > 0) + most
+    if shop.skipping:
+        facts["left out"] = named(~timeline.placed)
+    if shop.planned:
+        facts["moved"] = named(shop.planned.moved(timeline))
+    if shop.makespan:
+        facts["last end"] = wording.moment(instance, timeline.end[timeline.placed].max(initial=0))
+    return facts
+
+
+def bill_outcome(
+    instance: Instance, load: Floats, flows: Floats | None, cost: float
+) -> dict[str, str]:
+    """`load` is by meter period, and `cost` is the whole expected one."""
+    bill, facts = instance.bill, {}
+    for peak in bill.peaks:
+        highest = peak.rates(bill.net(load, flows)).max(axis=1, initial=0.0)
+        label = peak.cost_line.replace("peak charge", "billed peak", 1)
+        facts[label] = wording.power_span(instance, np.maximum(highest, peak.paid))
+    if bill.battery and flows is not None:
+        facts["battery"] = _battery_use(instance, bill.battery, flows)
+    if len(bill.outlooks) > 1:
+        costs = bill.costs(load, flows) + cost - bill.cost(load, flows)
+        facts["over scenarios"] = (
+            f"{money(instance, costs.min())} to {money(instance, costs.max())}"
+        )
+    return facts
+
+
+def _battery_use(instance: Instance, battery: Battery, flows: Floats) -> str:
+    given = float(np.maximum(-flows, 0.0).sum())
+    cycles = given / battery.efficiency / battery.capacity if battery.capacity else 0.0
+    return f"{wording.energy(instance, given)} out ({cycles:.1f} cycles)"
