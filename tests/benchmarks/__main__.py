@@ -24,12 +24,24 @@ BENCHMARKS = {
     "prices": solver.price_scale,
     "families": solver.families,
     "huge": process.huge,
+    "tsp": engine.tsp,
+    "signals": process.signals,
+    "tuning": process.tuning,
     "limits": limits.time_limits,
     "claims": claims.against_brute_force,
     "cbc-limit": claims.cbc_on_its_limit,
     "peers": peers.side_by_side,
 }
-NEED_PUBLISHED_DATA = {"memory", "stopping", "descent", "bound", "workers", "prices", "peers"}
+NEED_PUBLISHED_DATA = {
+    "memory",
+    "stopping",
+    "descent",
+    "bound",
+    "workers",
+    "prices",
+    "peers",
+    "tsp",
+}
 
 
 def main(names):
