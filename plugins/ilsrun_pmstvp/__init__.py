@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ilsrun_pmstvp.model.instance import ALL_RULES, TOLERANCE, Instance
     from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
     from ilsrun_pmstvp.model.shop.terms import SHOP_RULES
-    from ilsrun_pmstvp.samples import sample_instances
+    from ilsrun_pmstvp.samples import sample_instances, sample_shops
 
 __all__ = [
     "ALL_RULES",
@@ -26,6 +26,7 @@ __all__ = [
     "Instance",
     "Schedule",
     "sample_instances",
+    "sample_shops",
     "write_instance",
 ]
 
@@ -39,6 +40,6 @@ if not TYPE_CHECKING:
             "ilsrun_pmstvp.model.instance": ["ALL_RULES", "TOLERANCE", "Instance"],
             "ilsrun_pmstvp.model.schedule": ["UNPLACED", "Schedule"],
             "ilsrun_pmstvp.model.shop.terms": ["SHOP_RULES"],
-            "ilsrun_pmstvp.samples": ["sample_instances"],
+            "ilsrun_pmstvp.samples": ["sample_instances", "sample_shops"],
         },
     )

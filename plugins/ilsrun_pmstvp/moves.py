@@ -1,24 +1,24 @@
 """Price and make moves on a schedule, from plain Python or from your own numba code.
 
-Each function takes the `View` that `view` opens. None lets a schedule become infeasible.
+Each function takes the view that `view` opens, and prices every rule of the instance. None breaks
+a rule, except that a removed job is missing until it is put back.
 """
 
-from ilsrun_pmstvp.kernels.editing import (
-    View,
-    apply_move,
-    apply_swap,
-    cheapest_place,
-    insert,
-    place_of,
-    prepare,
-    price_insert,
-    price_move,
-    price_swap,
-    remove,
-    view,
-)
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from numba.extending import overload
+
+from ilsrun_pmstvp.kernels import editing
+from ilsrun_pmstvp.kernels.editing import View
+from ilsrun_pmstvp.kernels.shop import editing as shop_editing
+from ilsrun_pmstvp.kernels.shop import moves as shop_moves
+from ilsrun_pmstvp.model.instance import ALL_RULES, Instance
+from ilsrun_pmstvp.model.schedule import Schedule
 
 __all__ = [
+    "RULES",
     "View",
     "apply_move",
     "apply_swap",
@@ -28,7 +28,54 @@ __all__ = [
     "prepare",
     "price_insert",
     "price_move",
+    "price_remove",
     "price_swap",
     "remove",
     "view",
 ]
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# What a part that keeps to these functions can state as its `rules`. A peak charge and a battery
+# tie all periods together, so no move has a price of its own under them.
+RULES = ALL_RULES - {"peak_charges", "battery"}
+
+
+def view(instance: Instance, schedule: Schedule) -> View:
+    """Open a feasible schedule, complete or not. Moves on the view change the schedule itself.
+
+    After changing the schedule in any other way, open it again.
+    """
+    return cast(View, (shop_editing if instance.rules else editing).view(instance, schedule))
+
+
+def prepare(instance: Instance | None = None) -> None:
+    """Compile the moves off the clock: from a part's `prepare_for`, for that instance."""
+    (shop_editing if instance is not None and instance.rules else editing).prepare()
+
+
+def _for_either_view(plain: F) -> F:
+    """The function that serves both kinds of view, in Python and in compiled code."""
+    wide = getattr(shop_moves, plain.__name__)
+
+    @wraps(plain, updated=())
+    def move(view: Any, *arguments: Any, **named: Any) -> Any:
+        return (plain if isinstance(view, View) else wide)(view, *arguments, **named)
+
+    def choose(view: Any, *arguments: Any, **named: Any) -> Any:
+        return plain.py_func if view.instance_class is View else wide  # type: ignore[attr-defined]
+
+    overload(move, strict=False, jit_options={"nogil": True, "_nrt": False})(choose)
+    return cast(F, move)
+
+
+place_of = _for_either_view(editing.place_of)
+price_move = _for_either_view(editing.price_move)
+apply_move = _for_either_view(editing.apply_move)
+price_swap = _for_either_view(editing.price_swap)
+apply_swap = _for_either_view(editing.apply_swap)
+price_remove = _for_either_view(editing.price_remove)
+remove = _for_either_view(editing.remove)
+price_insert = _for_either_view(editing.price_insert)
+insert = _for_either_view(editing.insert)
+cheapest_place = _for_either_view(editing.cheapest_place)

@@ -17,6 +17,10 @@ def register_parts(register: Register) -> None:
     from ilsrun_pmstvp.proofs.obstacles import Obstacles
     from ilsrun_pmstvp.proofs.sweep import TimeSweep
     from ilsrun_pmstvp.search import anneal, insertion, local_search, perturbations
+    from ilsrun_pmstvp.search.shop import descents, recreate, ruin
+    from ilsrun_pmstvp.search.shop.anneal import ShopAnneal
+    from ilsrun_pmstvp.search.shop.order_anneal import OrderAnneal
+    from ilsrun_pmstvp.search.shop.timing import Retime
 
     register(Pmstvp)
     register(Obstacles, Lagrangian, Exhaustive, TimeSweep, MilpProof)
@@ -26,6 +30,9 @@ def register_parts(register: Register) -> None:
     register(insertion.Insertion, insertion.FirstFit, insertion.BestFit, insertion.Regret)
     register(local_search.Swap, local_search.Relocate)
     register(perturbations.EmptyMachines, perturbations.EmptyWindow, perturbations.RelieveSlots)
+    register(recreate.ShopInsertion, recreate.Recreate, ruin.RemoveFamilies, ruin.RemoveChains)
+    register(ShopAnneal, OrderAnneal, Retime, descents.ShopShift, descents.ShopRelocate)
+    register(descents.ShopSwap, descents.ShopBlocks, descents.ShopSkip)
 
 
 @hookimpl

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.studies.generated.shops import generate_shop
 from ilsrun_pmstvp.studies.generator import Recipe, generate_pair
 
 
@@ -21,3 +22,9 @@ def sample_instances() -> list[Instance]:
         down=slot == np.array([[-1], [7], [15]]),
     )
     return [fixed, variable, restricted]
+
+
+def sample_shops() -> list[Instance]:
+    """Two feasible instances: one with every rule of the shop, and one where only order counts."""
+    recipe = {"jobs": 8, "machines": 3, "slots": 48}
+    return [generate_shop(kind, 1, **recipe).instance for kind in ("mixed", "job-shop")]

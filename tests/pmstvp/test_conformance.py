@@ -3,7 +3,7 @@
 import pytest
 
 from ilsrun.testing import check_part, check_problem
-from ilsrun_pmstvp import sample_instances
+from ilsrun_pmstvp import sample_instances, sample_shops
 from ilsrun_pmstvp.problem import Pmstvp
 from tests.pmstvp.small import REGISTRY, first_schedule
 
@@ -13,12 +13,29 @@ BUILT_IN = [
     for entry in REGISTRY.serving("pmstvp")
     if entry.package.name == "ilsrun" and not set(entry.roles) <= OUTSIDE_THE_SEARCH
 ]
-QUICK = {"milp-search": {"attempts": 2}, "anneal": {"moves": 20_000}}
+QUICK = {
+    "milp-search": {"attempts": 2},
+    "anneal": {"moves": 20_000},
+    "shop-anneal": {"moves": 5000},
+    "order-anneal": {"moves": 5000},
+}
+SHOP_COMPANY = {
+    "search": {
+        "constructors": ["shop-insertion", "shop-anneal"],
+        "perturbation": "empty-window",
+        "repair": "recreate",
+    }
+}
 COMPANY = {"extends": "paper", "search": {"operators": ["swap", "relocate"]}}
 
 
 @pytest.mark.parametrize("entry", BUILT_IN, ids=lambda entry: entry.name)
 def test_a_built_in_part_conforms(entry):
+    if ".shop." in entry.cls.__module__:
+        quick = QUICK.get(entry.name)
+        taken = [each for each in sample_shops() if not entry.cls().declines(each)]
+        check_part(entry.cls, taken, parameters=quick, config=SHOP_COMPANY, iterations=2)
+        return
     # Each run of a MILP part starts a process, so those get the richest instance only.
     instances = sample_instances()[2 if "milp" in entry.name else 1 :]
     check_part(entry.cls, instances, parameters=QUICK.get(entry.name), config=COMPANY, iterations=2)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         lagrangian,
         local_search,
         packing,
+        shop,
         state,
         sweep,
     )
@@ -23,6 +24,7 @@ __all__ = [
     "lagrangian",
     "local_search",
     "packing",
+    "shop",
     "state",
     "sweep",
 ]

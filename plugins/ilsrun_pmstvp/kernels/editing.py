@@ -62,6 +62,14 @@ def remove(view: View, job: int) -> float:
 
 
 @kernel
+def price_remove(view: View, job: int) -> float:
+    home, home_start = place_of(view, job)
+    delta = remove(view, job)
+    put(view.shop, view.state, job, home, home_start)
+    return delta
+
+
+@kernel
 def price_insert(view: View, job: int, machine: int, start: int) -> float:
     """The change in cost if a removed job went there; infinite if that breaks any rule."""
     _expect(view, job, False)
@@ -141,7 +149,7 @@ def prepare() -> None:
     """Compile the moves. Call it from a part's `prepare`, so that it is not on the clock."""
     opened = View(*example())
     for functions, arguments in [
-        ((place_of, remove, cheapest_place), (0,)),
+        ((place_of, remove, price_remove, cheapest_place), (0,)),
         ((price_insert, insert, price_move, apply_move), (0, 0, 0)),
         ((price_swap, apply_swap), (0, 0)),
     ]:

@@ -53,9 +53,28 @@ def _guarded(compiled: Any, folder: Path, stem: str) -> Callable[[Any], Any]:
     return compile_guarded
 
 
-def inner(function: F) -> F:
+def inner(function: F, **options: Any) -> F:
     """Compile a function that only kernels call. It becomes part of its callers."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS, **options)(
+        function
+    )
+    if not numba.config.DISABLE_JIT:
+        # Else it is compiled anew for each constant and each width of integer that it is given.
+        resolve = compiled.get_call_template
+        compiled.get_call_template = lambda types, named: resolve(
+            tuple(map(_widened, types)), named
+        )
+    return compiled
+
+
+def _widened(given: Any) -> Any:
+    plain = numba.types.unliteral(given)
+    return numba.int64 if plain == numba.int32 else plain
+
+
+def summing(function: F) -> F:
+    """Like `inner`, but sums may be taken in any order, which lets their loops be vectorised."""
+    return inner(function, fastmath={"reassoc", "contract", "nsz"})
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -50,6 +50,7 @@ def insertion_orders(run: Run, random_orders: int) -> Iterator[Ints]:
 
 class _InOrder:
     problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = frozenset()
 
     def prepare(self) -> None:
         kernels.insertion.prepare_in_order()
@@ -105,6 +106,7 @@ class Regret:
 
     name: ClassVar[str] = "regret"
     problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = frozenset()
 
     noise: float = attrs.field(default=0.2, validator=[ge(0), le(1)])
     group: int = attrs.field(default=24, validator=ge(1))

@@ -25,6 +25,7 @@ class Swap:
 
     name: ClassVar[str] = "swap"
     problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = frozenset()
 
     def prepare(self) -> None:
         kernels.local_search.prepare_swap()
@@ -58,6 +59,7 @@ class Relocate:
 
     name: ClassVar[str] = "relocate"
     problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = frozenset()
 
     def prepare(self) -> None:
         kernels.local_search.prepare_relocate()

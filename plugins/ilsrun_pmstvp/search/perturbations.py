@@ -8,6 +8,7 @@ import numpy as np
 
 from ilsrun import Run
 from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.instance import ALL_RULES
 from ilsrun_pmstvp.model.load import cells_of, load_of_cells
 from ilsrun_pmstvp.model.schedule import Schedule
 
@@ -17,7 +18,7 @@ def _share_of(count: int, share: float) -> int:
     return min(count, max(1, math.ceil(share * count - 1e-9)))
 
 
-def _remove_highest(schedule: Schedule, scores: Floats, share: float) -> None:
+def remove_highest(schedule: Schedule, scores: Floats, share: float) -> None:
     schedule.remove(np.argsort(-scores)[: _share_of(len(scores), share)])
 
 
@@ -26,6 +27,7 @@ class EmptyMachines:
     """Remove all jobs from a random share of the machines."""
 
     name: ClassVar[str] = "empty-machines"
+    rules: ClassVar[frozenset[str]] = ALL_RULES
     problem: ClassVar[str] = "pmstvp"
     needs_repair: ClassVar[bool] = True
 
@@ -40,6 +42,7 @@ class EmptyWindow:
     """Empty a window of time: remove the jobs that run nearest to a random slot."""
 
     name: ClassVar[str] = "empty-window"
+    rules: ClassVar[frozenset[str]] = ALL_RULES
     problem: ClassVar[str] = "pmstvp"
     needs_repair: ClassVar[bool] = True
 
@@ -48,7 +51,7 @@ class EmptyWindow:
         centre = run.rng.integers(instance.n_slots)
         last = schedule.start + instance.durations - 1
         distance = np.maximum(0, np.maximum(schedule.start - centre, centre - last))
-        _remove_highest(schedule, run.rng.random(instance.n_jobs) - distance, strength)
+        remove_highest(schedule, run.rng.random(instance.n_jobs) - distance, strength)
 
 
 @attrs.frozen
@@ -59,6 +62,7 @@ class RelieveSlots:
     """
 
     name: ClassVar[str] = "relieve-slots"
+    rules: ClassVar[frozenset[str]] = frozenset()
     problem: ClassVar[str] = "pmstvp"
     needs_repair: ClassVar[bool] = True
 
@@ -78,4 +82,4 @@ class RelieveSlots:
         pressed = pressure >= np.quantile(pressure, 0.8)
         fed = np.bincount(cells.job, cells.draw * pressed[cells.slot], instance.n_jobs)
         # Without chance, the same schedule would lose the same jobs every time.
-        _remove_highest(schedule, fed * run.rng.uniform(0.2, 1, instance.n_jobs), strength)
+        remove_highest(schedule, fed * run.rng.uniform(0.2, 1, instance.n_jobs), strength)

@@ -1,0 +1,210 @@
+"""An instance as the shop's kernels see it: a few tables of records.
+
+A node is a job, or one of the two ends of a machine's sequence: its head, `n_jobs + machine`, and
+its tail, `n_jobs + n_machines + machine`.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ilsrun_pmstvp.model.arrays import Flags, Floats
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.memo import per_instance
+
+Records: TypeAlias = NDArray[Any]
+Record: TypeAlias = Any
+
+NONE = -1
+# Later than any slot.
+NEVER = 1 << 29
+
+
+def record_type(whole: str, real: str = "") -> np.dtype[Any]:
+    fields = [(name, np.float64) for name in real.split()]
+    return np.dtype(fields + [(name, np.int32) for name in whole.split()], align=True)
+
+
+# The three pairs `*_begin` and `*_end` are the job's rows in `options`, `links` and `uses`.
+JOB = record_type(
+    "release deadline due family is_optional pauses planned_machine planned_start "
+    "options_begin options_end links_begin links_end uses_begin uses_end",
+    "late_price skip_price move_price",
+)
+# `baseline` is the draw that is in the load without any job. `warm_up` and `cool_down` are lengths,
+# and `*_source` the index of a profile in `draws`.
+HOST = record_type(
+    "kind table is_switched starts_on allows_pauses warm_up cool_down warm_source cool_source",
+    "idle baseline warm_mean cool_mean",
+)
+# A length of 0 forbids the class. `roughness` is how far the profile strays from its mean.
+RUN = record_type("length source", "mean roughness")
+SETUP = record_type("slots", "draw price")
+# A slot is closed while the machine is down or must cool or warm for that. `rank` counts the open
+# slots before it, and `ranked` is the open slot that has its number as rank.
+SLOT = record_type("next_closed next_open open_since rank ranked")
+# Each link stands twice, once for each of its jobs.
+LINK = record_type("other is_earlier least most index")
+USE = record_type("resource first last", "amount")
+
+
+class Plant(NamedTuple):
+    jobs: Records  # [node]
+    hosts: Records  # [machine]
+    runs: Records  # [job, class]
+    draws: Floats
+    options: NDArray[np.int32]  # each job's machines
+    setup_index: NDArray[np.int32]  # [table, old family, new family]
+    setups: Records
+    calendar: Records  # [machine, slot], with one more slot
+    links: Records
+    uses: Records
+    capacity: Floats  # [resource, slot]
+    n_jobs: int
+    n_machines: int
+    n_slots: int
+    makespan_price: float
+    # Without it, the load is not followed at all.
+    load_matters: bool
+    # The mean length of a job, by which moves measure their reach.
+    span: int
+
+
+def load_matters(instance: Instance) -> bool:
+    """Whether any load costs something or could break a limit."""
+    is_drawn = instance.profiles.any() or instance.other_draws.any()
+    has_bill = instance.rules - {rule.name for rule in instance.shop}
+    return bool(
+        instance.uses_energy or (is_drawn and (has_bill or np.isfinite(instance.cap).any()))
+    )
+
+
+@per_instance
+def plant_of(instance: Instance) -> Plant:
+    jobs, shop = _jobs(instance), instance.shop
+    owner, options = np.nonzero(instance.allowed[:, instance.machine_class])
+    _mark_rows(jobs, "options", owner)
+    hosts, draws = _hosts(instance)
+    changeovers = shop.changeovers
+    setups = np.zeros(len(changeovers.slots) if changeovers else 1, SETUP)
+    if changeovers:
+        setups["slots"], setups["draw"] = changeovers.slots, changeovers.draw
+        setups["price"] = changeovers.price
+    lengths = instance.lengths[instance.allowed]
+    return Plant(
+        jobs=jobs,
+        hosts=hosts,
+        runs=_runs(instance),
+        draws=draws,
+        options=options.astype(np.int32),
+        setup_index=changeovers.entry.copy() if changeovers else np.zeros((1, 1, 1), np.int32),
+        setups=setups,
+        calendar=_calendar(instance.down[instance.machine_class], hosts),
+        links=_links(instance, jobs),
+        uses=_uses(instance, jobs),
+        capacity=shop.resources.capacity.copy() if shop.resources else np.zeros((0, 1)),
+        n_jobs=instance.n_jobs,
+        n_machines=instance.n_machines,
+        n_slots=instance.n_slots,
+        makespan_price=float(shop.makespan.price) if shop.makespan else 0.0,
+        load_matters=load_matters(instance),
+        span=int(np.ceil(lengths.mean())) if lengths.size else 1,
+    )
+
+
+def _mark_rows(jobs: Records, table: str, owners: NDArray[Any]) -> None:
+    edges = np.searchsorted(owners, np.arange(len(jobs) + 1))
+    jobs[f"{table}_begin"], jobs[f"{table}_end"] = edges[:-1], edges[1:]
+
+
+def _jobs(instance: Instance) -> Records:
+    nodes, shop = np.zeros(instance.n_jobs + 2 * instance.n_machines, JOB), instance.shop
+    jobs = nodes[: instance.n_jobs]
+    jobs["release"], jobs["deadline"], jobs["due"] = instance.release, instance.due, NEVER
+    jobs["is_optional"], jobs["planned_machine"] = instance.is_optional, NONE
+    if shop.changeovers:
+        jobs["family"] = shop.changeovers.family
+        nodes["family"][instance.n_jobs :] = np.tile(shop.changeovers.first_family, 2)
+    if shop.lateness:
+        jobs["due"], jobs["late_price"] = shop.lateness.due, shop.lateness.price
+    if shop.skipping:
+        jobs["skip_price"] = shop.skipping.price
+    if shop.pauses:
+        jobs["pauses"] = shop.pauses.of_job
+    if shop.planned:
+        jobs["planned_machine"], jobs["planned_start"] = shop.planned.machine, shop.planned.start
+        jobs["move_price"] = shop.planned.price
+    return nodes
+
+
+def _hosts(instance: Instance) -> tuple[Records, Floats]:
+    """The machines, and all profiles in a row: the jobs', then the warm-ups and cool-downs."""
+    hosts, shop = np.zeros(instance.n_machines, HOST), instance.shop
+    hosts["kind"] = instance.machine_class
+    hosts["table"] = shop.changeovers.table_of if shop.changeovers else 0
+    hosts["allows_pauses"] = shop.pauses.on_machine if shop.pauses else 0
+    hosts["idle"] = hosts["baseline"] = shop.idling.draw if shop.idling else 0.0
+    draws, size = [instance.profiles.ravel()], instance.profiles.size
+    for machine, ramps in shop.switching.ramps.items() if shop.switching else ():
+        host = hosts[machine]
+        host["is_switched"], host["starts_on"], host["baseline"] = True, ramps.starts_on, 0.0
+        for ramp, key, profile in (("warm", "warm_up", ramps[0]), ("cool", "cool_down", ramps[1])):
+            host[key], host[f"{ramp}_source"] = len(profile), size
+            host[f"{ramp}_mean"] = profile.sum() / max(len(profile), 1)
+            draws.append(profile)
+            size += len(profile)
+    return hosts, np.concatenate(draws)
+
+
+def _runs(instance: Instance) -> Records:
+    runs, steps = np.zeros(instance.allowed.shape, RUN), instance.profiles.shape[1]
+    runs["length"] = instance.lengths * instance.allowed
+    runs["source"] = instance.offsets[:-1, None] + np.arange(instance.n_classes) * steps
+    runs["mean"] = mean = instance.energies / instance.lengths
+    squares = np.add.reduceat(instance.profiles**2, instance.offsets[:-1], axis=1).T
+    variance = np.maximum(squares / instance.lengths - mean**2, 0.0)
+    runs["roughness"] = np.sqrt(variance) / np.where(mean > 0, mean, 1.0)
+    return runs
+
+
+def _calendar(down: Flags, hosts: Records) -> Records:
+    machines, slots = down.shape
+    calendar, numbers = np.zeros((machines, slots + 1), SLOT), np.arange(slots + 1)
+    for row, is_down, host in zip(calendar, down, hosts, strict=True):
+        until = np.append(0, np.cumsum(is_down))
+        first, last = numbers - host["warm_up"], numbers + host["cool_down"] + 1
+        closed = until[np.clip(last, 0, slots)] > until[np.clip(first, 0, slots)]
+        closed[: 0 if host["starts_on"] else host["warm_up"]] = True
+        closed[slots] = False
+        row["next_closed"] = np.minimum.accumulate(np.where(closed, numbers, NEVER)[::-1])[::-1]
+        row["next_open"] = np.minimum.accumulate(np.where(closed, NEVER, numbers)[::-1])[::-1]
+        row["open_since"] = np.maximum.accumulate(np.where(closed, numbers + 1, 0))
+        row["rank"] = np.cumsum(~closed) - ~closed
+        row["ranked"] = np.append(numbers[~closed], slots + 1 + np.arange(closed.sum()))
+    return calendar
+
+
+def _links(instance: Instance, jobs: Records) -> Records:
+    if (given := instance.shop.links) is None:
+        return np.zeros(0, LINK)
+    count = len(given.earlier)
+    links, owners = np.zeros(2 * count, LINK), np.concatenate([given.later, given.earlier])
+    links["other"] = np.concatenate([given.earlier, given.later])
+    # Whether the other job is the earlier one. A job's links to earlier ones come first.
+    links["is_earlier"][:count] = True
+    links["least"], links["most"] = np.tile(given.min_wait, 2), np.tile(given.max_wait, 2)
+    links["index"] = np.tile(np.arange(count), 2)
+    order = np.argsort(owners, kind="stable")
+    _mark_rows(jobs, "links", owners[order])
+    return links[order]
+
+
+def _uses(instance: Instance, jobs: Records) -> Records:
+    if (given := instance.shop.resources) is None:
+        return np.zeros(0, USE)
+    uses = np.zeros(len(given.job), USE)
+    for name in ("resource", "first", "last", "amount"):
+        uses[name] = getattr(given, name)
+    _mark_rows(jobs, "uses", given.job)
+    return uses

@@ -1,0 +1,120 @@
+"""A schedule under work: the machines' sequences, the load, and the weights of the soft rules.
+
+Jobs never overlap, break their window or run in downtime. Links, resources, the limit on the load
+and leaving a job out that must run are soft: each breach is a fault, and has a penalty.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ilsrun_pmstvp.kernels.shop.plant import NONE, Plant, Records, record_type
+from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.tariff import Curves
+
+# The gap before a node belongs to it: the machine goes `off` and `on` there, or these are NONE.
+# A job's changeover, the entry `setup`, runs from `begin` to `start`.
+NODE = record_type("machine begin start end previous next setup off on is_touched")
+# A change of the load: `level`, plus `sign` times the profile at `source` unless that is NONE.
+# If `machine` is not NONE, it pauses for that machine's downtime.
+STROKE = record_type("begin end source machine", "level sign")
+RANGE = record_type("begin end")
+# For a gap that begins, or ends, at this slot: the best time to switch, and what that costs.
+SWITCH = record_type("off on", "off_cost on_cost")
+TOTALS = record_type(
+    # The lengths of the lists; then the faults, and how the edit at hand would change them.
+    "touched strokes ranges faults fault_change makespan new_makespan has_moved_resources",
+    # The cost counts from an origin that does not matter.
+    "cost cost_change best_cost estimate doubt",
+)
+
+
+class Meter(NamedTuple):
+    """The bill's curves and the load, by meter period."""
+
+    slots_a_period: int
+    slope: Floats
+    corners: Floats
+    rises: Floats
+    limit: Floats
+    load: Floats
+    weight: Floats
+    # Any excess counts as so much more, so that even a small one is worth removing.
+    toll: float
+    change: Floats
+    slot_change: Floats  # the same array as `change` if a period is one slot
+    # [slot]: the price of one more unit, summed up to there. It only estimates and suggests.
+    price_until: Floats
+    switches: Records  # [machine, slot]
+
+
+class State(NamedTuple):
+    nodes: Records
+    # The nodes as they were before the edit at hand.
+    before: Records
+    best: Records
+    touched: NDArray[np.int32]
+    stack: NDArray[np.int32]
+    lifted: NDArray[np.int32]
+    strokes: Records
+    ranges: Records
+    totals: Records  # one record
+    meter: Meter
+    held: Floats  # [resource, slot]
+    resource_weight: Floats
+    link_weight: Floats
+    missing_weight: Floats
+
+
+def new_state(plant: Plant, curves: Curves, toll: float) -> State:
+    """With no job placed, and every weight 0."""
+    jobs, machines, slots = plant.n_jobs, plant.n_machines, plant.n_slots
+    nodes = np.zeros(jobs + 2 * machines, NODE)
+    nodes["machine"] = nodes["off"] = nodes["on"] = NONE
+    heads, tails = nodes[jobs : jobs + machines], nodes[jobs + machines :]
+    tails["previous"] = jobs + np.arange(machines)
+    heads["next"] = tails["previous"] + machines
+    tails["begin"] = tails["start"] = tails["end"] = slots
+    totals = np.zeros(1, TOTALS)
+    totals["best_cost"], totals["faults"] = np.inf, (plant.jobs["is_optional"][:jobs] == 0).sum()
+    meter = _new_meter(plant, curves, toll)
+    totals["faults"] += (meter.load > meter.limit).sum()
+    return State(
+        nodes=nodes,
+        before=nodes.copy(),
+        best=nodes.copy(),
+        touched=np.zeros(len(nodes), np.int32),
+        stack=np.zeros(2 * len(nodes) + 64, np.int32),
+        lifted=np.zeros(jobs + 1, np.int32),
+        strokes=np.zeros(12 * len(nodes), STROKE),
+        ranges=np.zeros(12 * len(nodes), RANGE),
+        totals=totals,
+        meter=meter,
+        held=np.zeros_like(plant.capacity),
+        resource_weight=np.zeros_like(plant.capacity),
+        link_weight=np.zeros(len(plant.links) // 2),
+        missing_weight=np.zeros(jobs),
+    )
+
+
+def _new_meter(plant: Plant, curves: Curves, toll: float) -> Meter:
+    slots, size, periods = plant.n_slots, curves.slots_a_period, len(curves.slope)
+    is_open = plant.calendar["next_closed"][:, :slots] > np.arange(slots)
+    load = np.add.reduceat(plant.hosts["baseline"] @ is_open, np.arange(0, slots, size))
+    change = np.zeros(periods)
+    is_switched = plant.hosts["is_switched"].any()
+    return Meter(
+        slots_a_period=size,
+        slope=np.array(curves.slope, dtype=np.float64),
+        corners=np.array(curves.corners, dtype=np.float64, order="C"),
+        rises=np.array(curves.rises, dtype=np.float64, order="C"),
+        limit=np.array(curves.limit, dtype=np.float64),
+        load=load,
+        weight=np.zeros(periods),
+        toll=toll,
+        change=change,
+        slot_change=change if size == 1 else np.zeros(periods * size),
+        price_until=np.zeros(slots + 1),
+        switches=np.zeros((plant.n_machines * is_switched, slots + 1), SWITCH),
+    )

@@ -1,0 +1,76 @@
+"""The Metropolis loop over the shop's proposals."""
+
+import math
+from typing import NamedTuple
+
+from ilsrun_pmstvp.kernels.chance import random_bits, unit_interval
+from ilsrun_pmstvp.kernels.jit import inner, kernel
+from ilsrun_pmstvp.kernels.shop.faults import link_breach
+from ilsrun_pmstvp.kernels.shop.meter import refresh_prices
+from ilsrun_pmstvp.kernels.shop.plant import NONE, Plant
+from ilsrun_pmstvp.kernels.shop.pricing import conclude, keep_if_best, price
+from ilsrun_pmstvp.kernels.shop.proposals import SWITCH, propose
+from ilsrun_pmstvp.kernels.shop.state import State
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Ints
+
+# A move that costs more temperatures than this counts as uphill.
+UPHILL = 0.2
+
+
+class Heat(NamedTuple):
+    temperature: float
+    # After each sweep, the weight of each fault grows by `rise`. With none, all shrink by `decay`.
+    rise: float
+    decay: float
+    # A change in cost below this is rounding.
+    least_gain: float
+
+
+@inner
+def _adapt_weights(plant: Plant, state: State, heat: Heat) -> None:
+    meter = state.meter
+    kept = 1.0 if state.totals[0].faults else heat.decay
+    for period in range(len(meter.load) * plant.load_matters):
+        meter.weight[period] *= heat.rise if meter.load[period] > meter.limit[period] else kept
+    for resource in range(len(state.held)):
+        for slot in range(plant.n_slots):
+            is_over = state.held[resource, slot] > plant.capacity[resource, slot] + TOLERANCE
+            state.resource_weight[resource, slot] *= heat.rise if is_over else kept
+    for job in range(plant.n_jobs):
+        if state.nodes[job].machine == NONE:
+            state.missing_weight[job] *= heat.rise
+        for index in range(plant.jobs[job].links_begin, plant.jobs[job].links_end):
+            if plant.links[index].is_earlier:
+                is_broken = link_breach(plant, state.nodes, job, index) > 0
+                state.link_weight[plant.links[index].index] *= heat.rise if is_broken else kept
+
+
+@kernel
+def walk(
+    plant: Plant, state: State, mix: Ints, heat: Heat, sweeps: int, counter: int
+) -> tuple[int, int, int]:
+    """Each sweep makes `mix[kind]` proposals of each kind. `counter` seeds the chance.
+
+    Returns the moves priced, the uphill ones made, and the sweeps that ended without a fault.
+    """
+    priced = uphill = faultless = 0
+    for _ in range(sweeps):
+        for kind in range(len(mix)):
+            for _ in range(mix[kind]):
+                counter += 8
+                is_kept = False
+                if propose(plant, state, kind, counter):
+                    chance = random_bits(counter + 7)
+                    threshold = heat.least_gain - heat.temperature * math.log(unit_interval(chance))
+                    delta = price(plant, state, threshold, kind == SWITCH or chance & 1 == 1)
+                    is_kept = delta < threshold
+                    priced += 1
+                    uphill += is_kept and delta > UPHILL * heat.temperature + heat.least_gain
+                conclude(plant, state, is_kept)
+                if is_kept:
+                    keep_if_best(state, heat.least_gain)
+        faultless += state.totals[0].faults == 0
+        _adapt_weights(plant, state, heat)
+        if plant.load_matters:
+            refresh_prices(plant, state.meter)
+    return priced, uphill, faultless

@@ -1,0 +1,1 @@
+"""The parts that search instances with rules of the shop."""

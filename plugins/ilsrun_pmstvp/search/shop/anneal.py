@@ -1,0 +1,77 @@
+"""Annealing with explicit starts, as a part."""
+
+from typing import ClassVar, Literal
+
+import attrs
+from attrs.validators import ge, gt, le, min_len
+
+from ilsrun import Run
+from ilsrun_pmstvp.model.cost import adopt_if_cheaper
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.search.shop.base import ShopPart, cost_unit, needs_only_order
+from ilsrun_pmstvp.search.shop.cooling import MIX, Cooling, cool, mix_for, prepare_cooling
+from ilsrun_pmstvp.search.shop.recreate import first_draft, prepare_insertion
+from ilsrun_pmstvp.search.shop.rounds import Pace, Round, Thermostat, doubling_rounds
+
+Kind = Literal["shift", "relocate", "swap", "block", "trade", "leave-out", "switch"]
+
+COOLING, SEEKING = Cooling((0.1, 0.003)), Cooling((0.05, 0.01), seeking=True)
+# A round stops gaining from more proposals at about this many times the cube of the jobs.
+PROPOSALS_A_CUBED_JOB = 100
+LEAST_PROPOSALS = 100_000
+
+
+@attrs.define
+class ShopAnneal(ShopPart):
+    """Anneal machines and starts, through schedules that break links, resources or the cap.
+
+    A move is one of the `kinds`, and pushes other jobs out of its way. Each call is a round from
+    hot to cold. Large instances get one for all the time left, and small ones many: `effort`
+    scales their length. Under an iteration limit a round makes at most `moves` proposals.
+
+    As a constructor it anneals the faults of an inserted schedule away. Its first call gets the
+    `construct_share` of the time left, and a later call the rest.
+    """
+
+    name: ClassVar[str] = "shop-anneal"
+
+    kinds: tuple[Kind, ...] = attrs.field(default=tuple(MIX), validator=min_len(1))
+    effort: float = attrs.field(default=1.0, validator=[gt(0), le(1e9)])
+    moves: int = attrs.field(default=300_000, validator=ge(1))
+    construct_share: float = attrs.field(default=0.4, validator=[gt(0), le(1)])
+    _pace: Pace = attrs.field(factory=Pace, init=False)
+    _thermostat: Thermostat | None = attrs.field(default=None, init=False)
+    _has_tried_constructing: bool = attrs.field(default=False, init=False)
+
+    def declines(self, instance: Instance) -> str | None:
+        is_needless = needs_only_order(instance)
+        return super().declines(instance) or ("only the order counts" if is_needless else None)
+
+    def prepare(self) -> None:
+        prepare_insertion()
+        prepare_cooling()
+
+    def improve(self, schedule: Schedule, run: Run) -> float:
+        useful = max(LEAST_PROPOSALS, self.effort * PROPOSALS_A_CUBED_JOB * run.instance.n_jobs**3)
+        limits = self._pace.next_round(run, useful, self.moves)
+        self._thermostat = self._thermostat or Thermostat(cost_unit(run.instance))
+        found = self._cool(run, schedule, limits, COOLING, self._thermostat.reheat())
+        self._pace.note(limits)
+        return adopt_if_cheaper(run.instance, schedule, found)
+
+    def construct(self, run: Run) -> Schedule | None:
+        share = 1.0 if self._has_tried_constructing else self.construct_share
+        self._has_tried_constructing = True
+        thermostat = Thermostat(cost_unit(run.instance))
+        for attempt, limits in enumerate(doubling_rounds(run, share, self.moves)):
+            start = first_draft(run, 1.0, 0.1 * (attempt > 0)).present()
+            if found := self._cool(run, start, limits, SEEKING, thermostat.reheat()):
+                return found
+        return run.copy_best() if run.has_first_solution else None
+
+    def _cool(
+        self, run: Run, start: Schedule, limits: Round, cooling: Cooling, thermostat: Thermostat
+    ) -> Schedule | None:
+        mix = mix_for(run.instance, {kind: MIX[kind] for kind in self.kinds})
+        return cool(run, start, mix, limits, cooling, thermostat) if mix.any() else None

@@ -1,0 +1,52 @@
+"""What the shop's parts have in common."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from ilsrun_pmstvp.model.instance import ALL_RULES, Instance
+from ilsrun_pmstvp.model.memo import per_instance
+
+# Machines times slots. The kernels' calendar takes 20 bytes for each.
+MAX_CALENDAR = 20_000_000
+
+
+class ShopPart:
+    problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = ALL_RULES
+
+    def declines(self, instance: Instance) -> str | None:
+        if not any(instance.shop):
+            return "it has no rule of the shop"
+        return too_large(instance)
+
+
+def too_large(instance: Instance) -> str | None:
+    cells = instance.n_machines * instance.n_slots
+    return f"it has more than {MAX_CALENDAR:,} machine slots" if cells > MAX_CALENDAR else None
+
+
+@per_instance
+def cost_unit(instance: Instance) -> float:
+    """Roughly what is at stake when a job moves by one slot. Never zero."""
+    shop, span = instance.shop, float(instance.durations.mean())
+    unit = instance.typical_cost * instance.uses_energy
+    unit += shop.makespan.price if shop.makespan else 0.0
+    unit += float(np.median(shop.lateness.price[shop.lateness.price > 0])) if shop.lateness else 0.0
+    lumps = [rule.price for rule in (shop.changeovers, shop.planned, shop.skipping) if rule]
+    amounts = np.concatenate([np.empty(0), *lumps])
+    return unit or (float(np.median(amounts[amounts > 0])) / span if amounts.any() else 1.0)
+
+
+def sees_all_limits(instance: Instance) -> bool:
+    """Whether keeping windows, downtime, changeovers and least waits makes a schedule feasible."""
+    links, shop = instance.shop.links, instance.shop
+    has_longest_wait = links is not None and links.max_wait.min() < instance.n_slots
+    is_capped = np.isfinite(instance.cap).any() or "grid_limit" in instance.rules
+    return not (has_longest_wait or shop.resources or is_capped)
+
+
+def needs_only_order(instance: Instance) -> bool:
+    """Whether starting every job as early as its order allows is always best."""
+    has_choices = instance.uses_energy or instance.shop.planned or instance.shop.skipping
+    return sees_all_limits(instance) and not has_choices

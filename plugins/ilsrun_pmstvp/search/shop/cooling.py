@@ -1,0 +1,128 @@
+"""One round of the shop's annealing, from hot to cold."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsrun import Run
+from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.arrays import Floats, Ints
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.search.shop.rounds import Round, Thermostat, between
+from ilsrun_pmstvp.search.shop.workspace import Workspace, example
+
+# The shares of the proposals, in the kernels' order.
+MIX = {
+    "shift": 20,
+    "relocate": 28,
+    "swap": 24,
+    "block": 12,
+    "trade": 10,
+    "leave-out": 4,
+    "switch": 6,
+}
+LEAST_SWEEP = 256
+# In cost units.
+FIRST_WEIGHT, LEAST_WEIGHT, MOST_WEIGHT = 0.5, 0.02, 1e4
+RISE = 0.03
+# The share of sweeps that should end without a fault, at the start and at the end.
+FAULTLESS = (0.05, 0.4)
+OFFER_EVERY_SECONDS = 0.25
+# Between two refreshes of the bill's curves it walks so many times as long as the last one took.
+WALK_PER_REFRESH = 6.0
+MOST_REFRESHES = 150
+# Before this share of a round, candidates are too hot to be worth costing.
+COSTED_FROM = 0.5
+
+
+class Cooling(NamedTuple):
+    """Uphill moves made, as a share of the moves priced: at the start and at the end."""
+
+    uphill: tuple[float, float]
+    # Stop at the first schedule without a fault.
+    seeking: bool = False
+
+
+def mix_for(instance: Instance, shares: Mapping[str, float]) -> Ints:
+    """The proposals of each kind in a sweep, which is long enough to pay for its upkeep."""
+    shop, weights = instance.shop, dict.fromkeys(MIX, 0.0) | dict(shares)
+    weights["switch"] *= shop.switching is not None
+    weights["leave-out"] *= 1.0 if shop.skipping else 0.1
+    resources = len(shop.resources.capacity) if shop.resources else 0
+    rows = kernels.shop.plant.load_matters(instance) * 2 + resources
+    rows += len(shop.switching.ramps) * 2 if shop.switching else 0
+    size = max(LEAST_SWEEP, instance.n_slots * rows // 6 + instance.n_jobs // 2)
+    values: Floats = np.array(list(weights.values()))
+    return np.ceil(values * size / (values.sum() or 1.0)).astype(np.int64)
+
+
+def cool(
+    run: Run, start: Schedule, mix: Ints, limits: Round, cooling: Cooling, thermostat: Thermostat
+) -> Schedule | None:
+    """The cheapest feasible schedule that the round has met."""
+    space = Workspace(run, start, FIRST_WEIGHT)
+    space.steering.forget()
+    candidates, sweep, decay = _Candidates(space), int(mix.sum()), RISE
+    while not limits.is_over and not (cooling.seeking and candidates.has_any()):
+        sweeps, progress = limits.next_stretch(sweep), limits.progress
+        heat = kernels.shop.walk.Heat(
+            thermostat.temperature, math.exp(RISE), math.exp(-decay), 1e-9 * space.unit
+        )
+        priced, uphill, faultless = kernels.shop.walk.walk(
+            space.plant, space.state, mix, heat, sweeps, int(run.rng.integers(2**61))
+        )
+        run.count("moves", priced)
+        limits.count(sweeps * sweep)
+        thermostat.correct(uphill, priced * between(cooling.uphill, progress), limits)
+        is_lax = faultless < sweeps * between(FAULTLESS, progress)
+        decay = min(max(decay * (0.9 if is_lax else 1.1), RISE / 100), 0.3)
+        space.limit_weights(LEAST_WEIGHT, MOST_WEIGHT)
+        candidates.attend(limits.progress)
+    candidates.cost_best()
+    return candidates.cheapest
+
+
+def prepare_cooling() -> None:
+    heat = kernels.shop.walk.Heat(1.0, 1.0, 1.0, 1.0)
+    kernels.shop.walk.walk(*example(), np.zeros(0, np.int64), heat, 0, 0)
+
+
+class _Candidates:
+    """Keeps the truly cheapest of the kernels' records, and the bill's curves up to date."""
+
+    def __init__(self, space: Workspace) -> None:
+        self._space = space
+        self.cheapest: Schedule | None = None
+        self._least = self._last_costed = math.inf
+        self._next_time = self._next_progress = 0.0
+
+    def has_any(self) -> bool:
+        self.cost_best()
+        return self.cheapest is not None
+
+    def cost_best(self) -> None:
+        if self._space.totals["best_cost"] < self._last_costed:
+            self._last_costed = float(self._space.totals["best_cost"])
+            cost, schedule = self._space.best()
+            if cost < self._least:
+                self._least, self.cheapest = cost, schedule
+                if cost < self._space.run.best_cost:
+                    self._space.run.offer(schedule)
+
+    def attend(self, progress: float) -> None:
+        space, run, began = self._space, self._space.run, self._space.run.elapsed
+        if progress < self._next_progress or (began < self._next_time and not run.repeatable):
+            return
+        self._next_progress = progress + 1 / MOST_REFRESHES
+        if not space.steering.follows_load:
+            self.cost_best()
+            self._next_time = run.elapsed + max(OFFER_EVERY_SECONDS, 20 * (run.elapsed - began))
+            return
+        if progress >= COSTED_FROM:
+            self.cost_best()
+        space.follow(space.steering.refresh(space.state.meter.load, min(progress, 1.0)))
+        self._last_costed = math.inf
+        self._next_time = run.elapsed + WALK_PER_REFRESH * (run.elapsed - began)

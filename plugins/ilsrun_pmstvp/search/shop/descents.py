@@ -1,0 +1,84 @@
+"""Operators that each make one kind of move on the shop's sequences, for as long as it gains."""
+
+from typing import ClassVar
+
+import attrs
+from attrs.validators import ge
+
+from ilsrun import Run
+from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.cost import adopt_if_cheaper
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.search.shop.base import ShopPart
+from ilsrun_pmstvp.search.shop.cooling import mix_for, prepare_cooling
+from ilsrun_pmstvp.search.shop.workspace import Workspace
+
+MOST_PROPOSALS_A_CALL = 20_000
+
+
+@attrs.frozen
+class _Descent(ShopPart):
+    kinds: ClassVar[tuple[str, ...]]
+
+    patience: int = attrs.field(default=200, validator=ge(1))
+
+    def prepare(self) -> None:
+        prepare_cooling()
+
+    def improve(self, schedule: Schedule, run: Run) -> float:
+        space, mix = Workspace(run, schedule), mix_for(run.instance, dict.fromkeys(self.kinds, 1))
+        heat, size = kernels.shop.walk.Heat(0.0, 1.0, 1.0, 1e-9 * space.unit), int(mix.sum())
+        enough, failed = self.patience * run.instance.n_jobs, 0
+        sweeps = 1 + min(enough // 4, MOST_PROPOSALS_A_CALL) // size
+        while failed < enough and not run.should_stop():
+            before, seed = float(space.totals["best_cost"]), int(run.rng.integers(2**61))
+            run.count(
+                "moves",
+                kernels.shop.walk.walk(space.plant, space.state, mix, heat, sweeps, seed)[0],
+            )
+            has_gained = space.totals["best_cost"] < before - 1e-6 * space.unit
+            failed = 0 if has_gained else failed + sweeps * size
+        return adopt_if_cheaper(run.instance, schedule, space.best()[1])
+
+
+@attrs.frozen
+class ShopShift(_Descent):
+    """Start a job earlier or later, with the neighbours that it pushes; or switch at another time.
+
+    Like its siblings, it tries random moves and ends after `patience` failures a job.
+    """
+
+    name: ClassVar[str] = "shop-shift"
+    kinds: ClassVar[tuple[str, ...]] = ("shift", "switch")
+
+
+@attrs.frozen
+class ShopRelocate(_Descent):
+    """Move a job to another place in any machine's sequence."""
+
+    name: ClassVar[str] = "shop-relocate"
+    kinds: ClassVar[tuple[str, ...]] = ("relocate",)
+
+
+@attrs.frozen
+class ShopSwap(_Descent):
+    """Let two jobs trade their places in the sequences."""
+
+    name: ClassVar[str] = "shop-swap"
+    kinds: ClassVar[tuple[str, ...]] = ("swap",)
+
+
+@attrs.frozen
+class ShopBlocks(_Descent):
+    """Move a run of neighbours, or trade it for one of about its length."""
+
+    name: ClassVar[str] = "shop-blocks"
+    kinds: ClassVar[tuple[str, ...]] = ("block", "trade")
+
+
+@attrs.frozen
+class ShopSkip(_Descent):
+    """Leave an optional job out, or bring one back, perhaps in the place of another."""
+
+    name: ClassVar[str] = "shop-skip"
+    kinds: ClassVar[tuple[str, ...]] = ("leave-out",)

@@ -1,0 +1,52 @@
+"""Perturbations that remove jobs which belong together."""
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from ilsrun import Run
+from ilsrun_pmstvp.model.instance import ALL_RULES, Instance
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.search.perturbations import remove_highest
+
+
+class _Ruin:
+    problem: ClassVar[str] = "pmstvp"
+    rules: ClassVar[frozenset[str]] = ALL_RULES
+    needs_repair: ClassVar[bool] = True
+
+
+@attrs.frozen
+class RemoveFamilies(_Ruin):
+    """Remove the jobs of random families, so that they can be grouped anew."""
+
+    name: ClassVar[str] = "remove-families"
+
+    def declines(self, instance: Instance) -> str | None:
+        return None if instance.shop.changeovers else "it has no changeovers"
+
+    def perturb(self, schedule: Schedule, strength: float, run: Run) -> None:
+        changeovers = run.instance.shop.changeovers
+        ranks = run.rng.permutation(len(changeovers.families))[changeovers.family]
+        remove_highest(schedule, ranks + run.rng.random(len(ranks)), strength)
+
+
+@attrs.frozen
+class RemoveChains(_Ruin):
+    """Remove whole chains of linked jobs, so that each can go to another time as one."""
+
+    name: ClassVar[str] = "remove-chains"
+
+    def declines(self, instance: Instance) -> str | None:
+        return None if instance.shop.links else "it has no links"
+
+    def perturb(self, schedule: Schedule, strength: float, run: Run) -> None:
+        from scipy.sparse import coo_matrix, csgraph
+
+        links, jobs = run.instance.shop.links, run.instance.n_jobs
+        graph = coo_matrix((np.ones(len(links.later)), (links.earlier, links.later)), (jobs, jobs))
+        count, chain = csgraph.connected_components(graph, directed=False)
+        ranks = run.rng.permutation(count)[chain]
+        threshold = np.quantile(ranks, 1 - strength, method="higher")
+        schedule.remove(ranks >= threshold)

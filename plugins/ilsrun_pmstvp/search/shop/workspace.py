@@ -1,0 +1,92 @@
+"""A schedule opened for the shop's kernels, and the way back to a validated one."""
+
+import math
+
+import numpy as np
+
+from ilsrun import Run
+from ilsrun_pmstvp import kernels
+from ilsrun_pmstvp.model.bill.curves import Curves
+from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.load import load_of
+from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.tariff import Steering, steering_of
+from ilsrun_pmstvp.model.validation import validate
+from ilsrun_pmstvp.search.shop.base import cost_unit
+
+MOST_CORNERS = 8
+# In typical draws.
+TOLL = 0.3
+# Weights in this many cost units make the soft rules hard.
+FORBIDDING = 1e7
+
+
+def _steering(run: Run) -> Steering:
+    return steering_of(run.instance, MOST_CORNERS)
+
+
+class Workspace:
+    def __init__(self, run: Run, schedule: Schedule, weight: float = FORBIDDING) -> None:
+        self.run, instance = run, run.instance
+        self.steering = run.resource(_steering)
+        self.unit = cost_unit(instance)
+        self.plant = kernels.shop.plant.plant_of(instance)
+        toll = TOLL * instance.typical_draw
+        self.state = kernels.shop.state.new_state(self.plant, self.steering.curves, toll)
+        self.totals = self.state.totals[0]
+        # For each kind of soft rule: its weights, and the one that counts as a cost unit.
+        span, amounts = self.plant.span, self.plant.uses["amount"]
+        self._weights = [
+            (self.state.meter.weight, self.unit / instance.typical_draw),
+            (self.state.link_weight, self.unit),
+            (self.state.resource_weight, self.unit * span / (amounts.max(initial=0.0) or 1.0)),
+            (self.state.missing_weight, 20 * self.unit * span),
+        ]
+        self.limit_weights(weight, weight)
+        kernels.shop.loading.enter(self.plant, self.state, schedule)
+
+    def limit_weights(self, least: float, most: float) -> None:
+        for weights, unit in self._weights:
+            np.clip(weights, least * unit, most * unit, out=weights)
+
+    def follow(self, curves: Curves) -> None:
+        """Go on under other curves. Costs from before cannot be compared with those to come."""
+        meter = self.state.meter
+        self.totals["faults"] += (meter.load > curves.limit).sum() - (
+            meter.load > meter.limit
+        ).sum()
+        meter.slope[:], meter.corners[:], meter.rises[:], meter.limit[:] = curves[1:]
+        self.totals["best_cost"] = math.inf
+        kernels.shop.loading.refresh(self.plant, self.state)
+
+    @property
+    def has_best(self) -> bool:
+        return bool(self.totals["best_cost"] < math.inf)
+
+    def present(self) -> Schedule:
+        return kernels.shop.loading.schedule_of(self.plant, self.state.nodes)
+
+    def best(self) -> tuple[float, Schedule | None]:
+        """The best schedule without a fault that the kernels have seen, and its true cost."""
+        if not self.has_best:
+            return math.inf, None
+        return self.checked(kernels.shop.loading.schedule_of(self.plant, self.state.best))
+
+    def checked(self, schedule: Schedule) -> tuple[float, Schedule | None]:
+        instance = self.run.instance
+        if "battery" in instance.rules:
+            load = instance.bill.meter.sums(load_of(instance, schedule))
+            bill, schedule.battery = self.steering.settle(load)
+            if bill == math.inf:
+                return math.inf, None
+        cost, violations = validate(instance, schedule)
+        return (math.inf, None) if violations else (cost, schedule)
+
+
+def example() -> tuple["kernels.shop.plant.Plant", "kernels.shop.state.State"]:
+    """A plant and a state to compile kernels for. Making it compiles those that load a schedule."""
+    instance = Instance.build(consumption=[[1.0]], machines=1, buy=[1.0])
+    plant = kernels.shop.plant.plant_of(instance)
+    state = kernels.shop.state.new_state(plant, steering_of(instance, 1).curves, 0.0)
+    kernels.shop.loading.enter(plant, state, Schedule.empty(instance))
+    return plant, state
