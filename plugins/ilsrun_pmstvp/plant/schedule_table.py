@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar, get_args
 
 import attrs
+import numpy as np
 
 from ilsrun import InputError
 from ilsrun.kit import (
@@ -28,6 +29,7 @@ from ilsrun.kit import (
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.load import timeline_of
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.plant.horizon import position
 from ilsrun_pmstvp.plant.spec import DateOrder
@@ -66,19 +68,25 @@ def _table(
         return instance.calendar.label(slot) if instance.calendar else slot
 
     version = _version(instance, protect)
-    header = ["job", "machine", "start", "end", "kWh" if instance.calendar else "energy", "version"]
-    rows = [
-        [
-            protect(instance.job_name(job)),
-            protect(instance.machine_name(machine)),
-            when(start),
-            when(start + int(instance.durations[job])),
-            float(f"{instance.profile(job, machine).sum():.10g}"),
-            version,
-        ]
-        for job, machine, start in sorted(schedule.rows(), key=lambda row: (row[2], row[1]))
-    ]
-    return [header, *rows]
+    timeline, lateness = timeline_of(instance, schedule), instance.shop.lateness
+    late = lateness.slots_late(timeline) if lateness else np.zeros(instance.n_jobs, dtype=int)
+    energy = "kWh" if instance.calendar else "energy"
+    table: list[list[Any]] = [["job", "machine", "start", "end", energy, "version", "note"]]
+    for job, machine, start in sorted(schedule.rows(), key=lambda row: (row[2], row[1])):
+        table.append(
+            [
+                protect(instance.job_name(job)),
+                protect(instance.machine_name(machine)),
+                when(start),
+                when(int(timeline.end[job])),
+                float(f"{instance.profile(job, machine).sum():.10g}"),
+                version,
+                f"{wording.duration(instance, int(late[job]))} late" if late[job] else None,
+            ]
+        )
+    for job in np.flatnonzero(~timeline.placed & instance.is_optional).tolist():
+        table.append([protect(instance.job_name(job)), None, None, None, None, version, "skipped"])
+    return table if lateness or instance.shop.skipping else [row[:-1] for row in table]
 
 
 class _TableFormat:
@@ -93,12 +101,12 @@ class _TableFormat:
         find_job = _finder(instance.job_name, instance.n_jobs, protect)
         find_machine = _finder(instance.machine_name, instance.n_machines, protect)
         position_of = _position_reader(instance)
-        rows, faults = [], []
+        rows, faults, to_check = [], [], dict[int, Row]()
         for row in records.rows:
             place = records.table.place(row)
             job_name, machine_name = records.text(row, "job"), records.text(row, "machine")
             job, machine = find_job(job_name), find_machine(machine_name)
-            # A row with no start is a job not yet planned, or a total.
+            # A row with no start is a job skipped or not yet planned, or a total.
             if not (records.text(row, "start") or machine_name):
                 continue
             written = records.read(row, "start", position_of)
@@ -113,14 +121,20 @@ class _TableFormat:
                     f"{path}: {place}: {records.text(row, 'start')} is not the beginning of a "
                     f"slot, so {name} is taken to start at {wording.moment(instance, start)}"
                 )
-            elif not _end_agrees(records, row, start + instance.durations[job], position_of):
-                warn(
-                    f"{path}: {place}: {name} takes "
-                    f"{wording.duration(instance, instance.durations[job])}, which its end does "
-                    "not match; the start counts"
-                )
+            else:
+                to_check.setdefault(job, row)
         schedule = Schedule.from_rows(instance, rows)
         schedule.faults += tuple(faults)
+        timeline = timeline_of(instance, schedule)
+        for job, row in to_check.items():
+            if timeline.placed[job] and not _end_agrees(
+                records, row, timeline.end[job], position_of
+            ):
+                length = wording.duration(instance, timeline.end[job] - timeline.start[job])
+                warn(
+                    f"{path}: {records.table.place(row)}: {wording.job(instance, job)} takes "
+                    f"{length}, which its end does not match; the start counts"
+                )
         return schedule
 
 
@@ -225,11 +239,11 @@ class WorkbookSchedule(_TableFormat):
         for job, machine, start, end in sheet.iter_rows(min_row=2, max_col=4):
             for cell in (job, machine):
                 cell.data_type, cell.number_format = "s", "@"
-            for cell in (start, end) if instance.calendar else ():
+            for cell in (start, end) if instance.calendar and start.value else ():
                 # A workbook's times have no offset, so one that needs it stays text.
                 if (moment := datetime.fromisoformat(cell.value)).tzinfo is None:
                     cell.value, cell.number_format = moment, "yyyy-mm-dd hh:mm"
-        for letter, column in zip("ABCDEF", zip(*table, strict=True), strict=True):
+        for letter, column in zip("ABCDEFG", zip(*table, strict=True), strict=False):
             sheet.column_dimensions[letter].width = min(60, 3 + max(len(str(x)) for x in column))
         sheet.auto_filter.ref = sheet.dimensions
         content = io.BytesIO()

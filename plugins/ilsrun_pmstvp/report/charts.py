@@ -13,6 +13,15 @@ WIDTH = 920
 BLUE, SKY, ORANGE, VERMILION, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
 JOB_COLOURS = [SKY, "#5CC9A7", "#CC79A7", "#F0E442", "#9C9CE0", "#C8A97E", "#9DB8C4"]
 PLAIN_JOB, EDGE, INK, GREY = "#A9D3EE", "#6A8BA3", "#1B1B1B", "#BDBDBD"
+MACHINE_LOAD = "#D9C9A3"
+ACTIVITIES = {
+    "Changeover": "#5B3F8C",
+    "Warm-up": "#F2A65A",
+    "Cool-down": "#2F7F86",
+    "Idle": "#E8DFC8",
+    "Paused": "#8F8F8F",
+    "Late": VERMILION,
+}
 LINES = {
     "Load": (BLUE, [1, 0]),
     "Solar": ("#B87800", [6, 3]),
@@ -61,6 +70,8 @@ class ScheduleChart:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._calendar = scene.instance.calendar
+        names = ("jobs", "job_loads", "slots", "downtime", "activities")
+        self._tables = {name: getattr(scene, name)() for name in names}
         self._power = "kW" if self._calendar else "Energy in a slot"
 
     def _x(self, panel: str) -> alt.X:
@@ -87,6 +98,28 @@ class ScheduleChart:
             return {"expr": f"datum.id == picked ? '{ORANGE}' : '{PLAIN_JOB}'"}
         return {"expr": f"{JOB_COLOURS}[datum.id]"}
 
+    def _activities(self, placed: dict[str, Any], row_height: int) -> list[alt.Chart]:
+        """What is not a job's work, and a stripe under the late part of each job."""
+        kinds = {row["kind"] for row in self._tables["activities"]}
+        kinds |= {"Late" for row in self._tables["jobs"] if row["late"]}
+        names = [name for name in ACTIVITIES if name in kinds]
+        scale = alt.Scale(domain=names, range=[ACTIVITIES[name] for name in names])
+        fill = alt.Fill("kind:N", scale=scale, title=None, legend=alt.Legend(symbolSize=120))
+        blocks = _table("activities").mark_rect(clip=True)
+        stripes = (
+            _table("jobs")
+            .transform_filter("datum.late")
+            .transform_calculate(x="datum.late_x", kind="'Late'")
+            .mark_rect(clip=True, height=4, yOffset=0.43 * row_height - 2)
+        )
+        layers = [
+            blocks.encode(**placed, fill=fill, tooltip=["kind:N", "start:N", "end:N"]).properties(
+                name="activities"
+            ),
+            stripes.encode(**placed, fill=fill).properties(name="late"),
+        ]
+        return layers if names else []
+
     def _gantt(self) -> alt.LayerChart:
         machines = self._scene.machines
         y = alt.Y(
@@ -111,11 +144,14 @@ class ScheduleChart:
             alt.Tooltip("energy:Q", title="kWh" if self._calendar else "energy"),
             alt.Tooltip("peak:Q", title="peak kW" if self._calendar else "peak"),
         ]
+        tooltip += [alt.Tooltip("late:N")] * bool(self._scene.instance.shop.lateness)
         row_height = max(12, min(40, 620 // len(machines)))
         room = "min(scale('x', datum.x2), width) - max(scale('x', datum.x), 0) - 6"
         names = (
             _table("jobs")
-            .transform_calculate(label="(datum.broken ? '! ' : '') + datum.job")
+            .transform_calculate(
+                label="(datum.broken ? '! ' : '') + datum.job + (datum.late ? ' (late)' : '')"
+            )
             .mark_text(
                 align="left",
                 clip=True,
@@ -140,6 +176,7 @@ class ScheduleChart:
             downtime.encode(**placed),
             down_names.encode(x=placed["x"], y=y),
             bars.encode(**placed, tooltip=tooltip).properties(name="bars"),
+            *self._activities(placed, row_height),
             names.encode(x=placed["x"], y=y, text="label:N", tooltip=tooltip).properties(
                 name="names"
             ),
@@ -177,6 +214,7 @@ class ScheduleChart:
         fields = ["load", "solar", "cap", "buy", "sell"]
         return alt.layer(
             slots.mark_area(fill="#DCECF7", **area).encode(y="load:Q"),  # type: ignore[arg-type]
+            slots.mark_area(fill=MACHINE_LOAD, **area).encode(y="floor:Q"),  # type: ignore[arg-type]
             slots.mark_area(fill=GREY, **area).encode(y="base:Q"),  # type: ignore[arg-type]
             parts.encode(x=x, x2="x2", y="low:Q", y2="high").properties(name="parts"),
             over.mark_rect(fill=VERMILION, clip=True).encode(x2="x2", y="cap:Q", y2="load"),
@@ -207,18 +245,16 @@ class ScheduleChart:
     def spec(self) -> dict[str, Any]:
         chart = (
             alt.vconcat(self._gantt(), self._load(), self._prices(), spacing=8)
-            .resolve_scale(x="shared", color="independent", strokeDash="independent")
+            .resolve_scale(
+                x="shared", color="independent", fill="independent", strokeDash="independent"
+            )
             .add_params(alt.param(name="picked", value=-1))
         )
-        scene = self._scene
-        tables = {
-            name: getattr(scene, name)() for name in ("jobs", "job_loads", "slots", "downtime")
-        }
         spec = chart.to_dict()
         # Altair would lift the zoom to the top level, from where it lands on every layer at once.
         spec["vconcat"][0]["layer"][0]["params"] = [ZOOM]
         # Altair would validate every row, which takes seconds, so the data joins afterwards.
-        return spec | {"datasets": tables, "config": STYLE}  # type: ignore[no-any-return]
+        return spec | {"datasets": self._tables, "config": STYLE}  # type: ignore[no-any-return]
 
 
 def convergence_spec(result: Result) -> dict[str, Any]:

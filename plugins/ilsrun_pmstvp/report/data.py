@@ -11,9 +11,10 @@ from ilsrun_pmstvp.formats.json_writer import periods_of
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.instance import Instance
-from ilsrun_pmstvp.model.load import load_of
-from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.model.load import loads_of, timeline_of
+from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
 from ilsrun_pmstvp.model.validation import violations_of
+from ilsrun_pmstvp.report.activities import activities_of
 
 Table = list[dict[str, Any]]
 
@@ -40,7 +41,19 @@ class Scene:
             self._origin = calendar.time_of(0).replace(tzinfo=UTC).timestamp() * 1000
             self._slot_width = calendar.slot_minutes * 60_000.0
             self._to_power = 1 / calendar.slot_hours
-        self._total = load_of(instance, schedule) + instance.base_load
+        self._timeline = timeline_of(instance, schedule)
+        self._loads = loads_of(instance, self._timeline, schedule.on)
+        self._total = self._loads.total + instance.base_load
+        # All that is drawn beneath the jobs.
+        self._floor = instance.base_load + self._loads.changeovers + self._loads.idling
+        is_skipped = (schedule.machine == UNPLACED) & instance.is_optional
+        self.skipped = [
+            printable(instance.job_name(job)) for job in np.flatnonzero(is_skipped).tolist()
+        ]
+
+    @property
+    def has_machine_load(self) -> bool:
+        return bool(self._loads.changeovers.any() or self._loads.idling.any())
 
     @property
     def highest_power(self) -> float:
@@ -76,12 +89,14 @@ class Scene:
         # The names of two jobs that overlap go one above the other.
         pairs = [violation.jobs for violation in self.violations if violation.kind == "overlap"]
         lanes = {job: lane for pair in pairs for job, lane in zip(pair, (-1, 1), strict=True)}
+        lateness = instance.shop.lateness
+        late = lateness.slots_late(self._timeline) if lateness else np.zeros(instance.n_jobs, int)
         rows = []
         for job in sorted(
             self._placed, key=lambda job: (schedule.start[job], schedule.machine[job])
         ):
             machine, start = int(schedule.machine[job]), int(schedule.start[job])
-            end = start + int(instance.durations[job])
+            end = int(self._timeline.end[job])
             profile = instance.profile(job, machine)
             rows.append(
                 {
@@ -96,27 +111,27 @@ class Scene:
                     "peak": _short(profile.max() * self._to_power),
                     "broken": job in at_fault,
                     "lane": lanes.get(job, 0),
+                    "late": wording.duration(instance, int(late[job])) if late[job] else "",
+                    "late_x": self.x(max(start, end - late[job])),
                 }
             )
         return rows
 
     def job_loads(self) -> Table:
-        """Each job's part of the load: stacked if jobs have colours, else each on the base load."""
-        instance, rows = self.instance, []
-        floor = instance.base_load.copy()
+        """Each job's part of the load: stacked if jobs have colours, else each on the floor."""
+        cells, floor, rows = self._timeline.cells, self._floor.copy(), []
         for job in self._placed:
-            start = int(self._schedule.start[job])
-            slots = np.arange(start, start + instance.durations[job])
-            inside = (slots >= 0) & (slots < instance.n_slots)
-            slots, draw = slots[inside], instance.profile(job, self._schedule.machine[job])[inside]
-            low, high = floor[slots], floor[slots] + draw
-            firsts = np.flatnonzero(np.diff(low, prepend=-1) ** 2 + np.diff(high, prepend=-1) ** 2)
+            own = slice(*np.searchsorted(cells.job, [job, job + 1]))
+            slots = cells.slot[own]
+            low, high = floor[slots], floor[slots] + cells.draw[own]
+            changes = (np.diff(low) != 0) | (np.diff(high) != 0) | (np.diff(slots) > 1)
             if slots.size:
+                firsts, lasts = np.append(True, changes), np.append(changes, True)
                 rows.append(
                     {
                         "id": job,
                         "x": [self.x(slot) for slot in slots[firsts]],
-                        "x2": [self.x(slot) for slot in [*slots[firsts[1:]], slots[-1] + 1]],
+                        "x2": [self.x(slot + 1) for slot in slots[lasts]],
                         "low": self._powers(low[firsts]),
                         "high": self._powers(high[firsts]),
                     }
@@ -135,6 +150,7 @@ class Scene:
         columns = {
             "load": self._powers(self._total),
             "base": self._powers(instance.base_load),
+            "floor": self._powers(self._floor),
             "solar": self._powers(instance.solar),
             "cap": self._powers(instance.cap),
             "buy": list(map(_short, instance.buy)),
@@ -151,6 +167,15 @@ class Scene:
             for slot in range(instance.n_slots)
         ]
         return [*rows, rows[-1] | {"x": rows[-1]["x2"], "over": False}]
+
+    def activities(self) -> Table:
+        return [
+            {"kind": kind, "machine": self.machines[machine], "x": self.x(begin), "x2": self.x(end)}
+            | {"start": self._when(begin), "end": self._when(end)}
+            for kind, machine, begin, end in activities_of(
+                self.instance, self._timeline, self._loads.on
+            )
+        ]
 
     def downtime(self) -> Table:
         return [

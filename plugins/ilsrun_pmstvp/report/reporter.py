@@ -15,6 +15,7 @@ from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.report.data import Scene
 
 NOTE_WIDTH = 160
+MOST_SKIPPED_NAMED = 20
 # A fact's headline is the part before its "at ..." or "against ...".
 _DETAIL = re.compile(r" (?=at |against )|(?<=unknown): ")
 
@@ -39,6 +40,10 @@ class Report:
         scene = Scene(instance, schedule)
         spec, figures = ScheduleChart(scene).spec(), _as_text(summary.summarise(instance, schedule))
         notes = [printable(note) for note in instance.notes]
+        if scene.skipped:
+            more = len(scene.skipped) - MOST_SKIPPED_NAMED
+            named = ", ".join(scene.skipped[:MOST_SKIPPED_NAMED]) + f" and {more} more" * (more > 0)
+            notes.append(f"{len(scene.skipped)} job(s) skipped: {named}")
         if scene.violations:
             del figures["saving"]
         title, verdict = _title(instance), _verdict(scene, result)
@@ -62,6 +67,8 @@ class Report:
             convergence=convergence_spec(result) if result and result.trace else None,
             facts=_as_text(summary.describe(attrs.evolve(instance, notes=()))),
             energy_heading="kWh" if instance.calendar else "Energy",
+            skipped=scene.skipped,
+            has_machine_load=scene.has_machine_load,
             has_base_load=bool(instance.base_load.any()),
         )
 

@@ -4,9 +4,11 @@ from pathlib import Path
 import pytest
 
 import ilsrun
+from ilsrun.kit import read_table
 from ilsrun_pmstvp import Instance, Schedule
-from ilsrun_pmstvp.plant.schedule_table import CsvSchedule
+from ilsrun_pmstvp.plant.schedule_table import CsvSchedule, WorkbookSchedule
 from tests.pmstvp.plant.files import read_plant
+from tests.pmstvp.plant.shop import plan, shop
 from tests.pmstvp.small import REGISTRY
 
 NAMES = ["x;=4+4;", "x;'=4+4;", "a,+1", "a\t@b", "a|-b", "a\n=b", 'a;"=1"', "a =1", "a; =1", "=1"]
@@ -55,3 +57,19 @@ def test_a_start_within_a_slot_is_rounded_with_a_warning(start, slot, tmp_path, 
         slot
     ]
     assert [f"{start} is not the beginning of a slot" in each for each in said] == [True]
+
+
+@pytest.mark.parametrize("form", [CsvSchedule(), WorkbookSchedule()], ids=lambda form: form.name)
+def test_ends_count_pauses_and_skipped_jobs_are_listed(form, tmp_path, monkeypatch):
+    monkeypatch.setattr("ilsrun_pmstvp.plant.schedule_table.warn", pytest.fail)
+    (tmp_path / "s").write_bytes(form.dump_solution(shop(), plan()))
+    rows = [
+        [cell.removesuffix(".0") for cell in row.cells] for row in read_table(tmp_path / "s").rows
+    ]
+    assert [",".join(row).rstrip(",") for row in rows[1:]] == [
+        "A,0,0,5,6,1,2 slots late",
+        "C,1,7,9,10,1",
+        "B,0,8,9,4,1",
+        "D,,,,,1,skipped",
+    ]
+    assert form.read_solution(shop(), tmp_path / "s").rows() == plan().rows()
