@@ -148,7 +148,7 @@ def test_a_plugin_that_fails_to_import_stops_only_the_runs_that_need_it(tmp_path
     ("module", "extra", "arguments"),
     [
         ("altair", "report", ["solve", SMALL, "--report", "p.html"]),
-        ("highsbox", "highs", ["solve", SMALL, "--set", "plugin.milp.solver=highs"]),
+        ("optuna", "tune", ["tune", ROOT / "plans" / "tune.toml", "--output", "o"]),
         (
             "distributed",
             "cluster",
