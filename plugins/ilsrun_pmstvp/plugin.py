@@ -15,6 +15,7 @@ def register_parts(register: Register) -> None:
     from ilsrun_pmstvp.proofs.lagrangian import Lagrangian
     from ilsrun_pmstvp.proofs.milp_proof import MilpProof
     from ilsrun_pmstvp.proofs.obstacles import Obstacles
+    from ilsrun_pmstvp.proofs.subsets import Subsets
     from ilsrun_pmstvp.proofs.sweep import TimeSweep
     from ilsrun_pmstvp.search import anneal, insertion, local_search, perturbations
     from ilsrun_pmstvp.search.shop import descents, recreate, ruin
@@ -23,7 +24,7 @@ def register_parts(register: Register) -> None:
     from ilsrun_pmstvp.search.shop.timing import Retime
 
     register(Pmstvp)
-    register(Obstacles, Lagrangian, Exhaustive, TimeSweep, MilpProof)
+    register(Obstacles, Lagrangian, Exhaustive, Subsets, TimeSweep, MilpProof)
     register(anneal.Anneal)
     register(Milp, MilpSearch, MilpRepair)
     register(published.PublishedReader, published.PublishedSchedule, json_instance.JsonReader)

@@ -5,7 +5,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.benchmarks import claims, engine, files, limits, peers, process, solver
+from tests.benchmarks import claims, engine, files, limits, peers, process, proofs, solver
 from tests.paths import SHARED
 
 # Each yields what was measured, the figure, and the most that it may be (None for no target).
@@ -29,10 +29,15 @@ BENCHMARKS = {
     "tuning": process.tuning,
     "limits": limits.time_limits,
     "claims": claims.against_brute_force,
+    "claims-rules": claims.with_rules_against_brute_force,
+    "tiny-plants": proofs.tiny_plants,
+    "bounds-rules": proofs.bounds_with_rules,
     "cbc-limit": claims.cbc_on_its_limit,
     "peers": peers.side_by_side,
 }
 NEED_PUBLISHED_DATA = {
+    "tiny-plants",
+    "bounds-rules",
     "memory",
     "stopping",
     "descent",

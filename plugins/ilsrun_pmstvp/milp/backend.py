@@ -45,6 +45,7 @@ def solve_task(instance: Instance, task: Task) -> Answer:
         first_feasible=task.first_feasible,
         max_nodes=task.max_nodes,
         wants_bound=task.wants_bound,
+        expects_none=task.expects_none,
     )
     if _has_impossible_row(request.matrix):
         return Answer(bound=math.inf, proved=True)

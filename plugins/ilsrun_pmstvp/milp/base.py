@@ -1,7 +1,7 @@
 """The one way in which parts use the MILP: free some jobs, and have the solver place them."""
 
 from time import perf_counter
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import attrs
 from attrs.validators import ge
@@ -11,28 +11,35 @@ from ilsrun_pmstvp.milp.formulations import estimate_entries
 from ilsrun_pmstvp.milp.process import SolverProcess, check_solver
 from ilsrun_pmstvp.milp.task import Answer, FormulationName, SolverName, Task
 from ilsrun_pmstvp.model.arrays import Flags
-from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.instance import ALL_RULES, Instance
 from ilsrun_pmstvp.model.schedule import Schedule
-from ilsrun_pmstvp.model.shop.terms import SHOP_RULES
 from ilsrun_pmstvp.model.validation import violations_of
 
 # The solver stops this share of the time left early, so that its answer arrives in time.
 SAFETY_SHARE = 0.15
 MOST_SAFETY_SECONDS = 3.0
 TRIES = 3
+TINY_JOBS = 8
 
 
 @attrs.define(kw_only=True)
 class MilpPart:
     problem: ClassVar[str] = "pmstvp"
-    rules: ClassVar[frozenset[str]] = SHOP_RULES
+    rules: ClassVar[frozenset[str]] = ALL_RULES
 
-    solver: SolverName = "cbc"
+    solver: Literal["cbc", "gurobi", "highs", "auto"] = "cbc"
     formulation: FormulationName = "class"
     max_entries: int = attrs.field(default=10_000_000, validator=ge(1))
 
     def prepare(self) -> None:
-        check_solver(self.solver)
+        for solver in ("cbc", "highs") if self.solver == "auto" else (self.solver,):
+            check_solver(solver)
+
+    def _solver_for(self, instance: Instance) -> SolverName:
+        """CBC branches faster. HiGHS has the cuts that a larger model with further rules needs."""
+        if self.solver != "auto":
+            return self.solver
+        return "highs" if instance.rules and instance.n_jobs > TINY_JOBS else "cbc"
 
     def too_large(
         self, instance: Instance, partial: Schedule, places: Flags | None = None
@@ -55,7 +62,7 @@ class MilpPart:
             for _ in range(TRIES):
                 task = Task(
                     partial=partial,
-                    solver=self.solver,
+                    solver=self._solver_for(run.instance),
                     formulation=self.formulation,
                     seconds=deadline - perf_counter(),
                     seed=int(run.rng.integers(1, 2**30)),

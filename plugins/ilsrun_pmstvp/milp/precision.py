@@ -22,6 +22,8 @@ STEEPEST_PEAK_PRICE = 1e5
 CLEARANCE = 2e-5
 # A number this many times its typical one swamps the rest, and one so much smaller is lost.
 WIDEST_RANGE = 1e4
+# In typical draws: solvers drop numbers below the first, and cannot be trusted up to the second.
+ROUNDED_AWAY, SOLVER_TOLERANCE = 1e-12, 1e-6
 # In typical costs: a charge for lateness, skipping and the like of up to this is nothing unusual.
 USUAL_CHARGE = 100.0
 # In typical costs: solvers do not tell costs apart that are closer.
@@ -57,6 +59,8 @@ def doubt_about_feasibility(instance: Instance) -> str | None:
         > WIDEST_RANGE * instance.typical_draw
     ):
         return "one draw dwarfs the others"
+    if _has_amounts_within_tolerance(instance):
+        return "some draws, or what solar leaves over, are next to nothing beside the others"
     if battery := instance.bill.battery:
         powers = np.array([battery.most_in.max(), battery.most_out.max()])
         if powers.max() > WIDEST_RANGE * instance.typical_draw:
@@ -99,6 +103,14 @@ def doubt_about_optimum(instance: Instance, schedule: Schedule) -> str | None:
     if resolution(instance) > COARSEST_PROOF * turnover:
         return "the cost is tiny beside the prices and draws"
     return None
+
+
+@per_instance
+def _has_amounts_within_tolerance(instance: Instance) -> bool:
+    """A solver's presolve may take such a number for zero in one step, and not in the next."""
+    low, high = ROUNDED_AWAY * instance.typical_draw, SOLVER_TOLERANCE * instance.typical_draw
+    amounts = (instance.profiles, instance.other_draws, instance.bill.outlooks.surplus)
+    return any(((low < each) & (each < high)).any() for each in amounts)
 
 
 def _never_earns(instance: Instance) -> bool:

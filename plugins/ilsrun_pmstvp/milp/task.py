@@ -32,6 +32,8 @@ class Task:
     max_nodes: int | None = None
     # False spares the work for a bound that nobody would read.
     wants_bound: bool = True
+    # The cutoff is most likely below the optimum, so looking for schedules would be wasted.
+    expects_none: bool = False
     # Stay clear of the cap by more than the solver's tolerance. Its claims then mean nothing.
     keeps_clear: bool = False
 

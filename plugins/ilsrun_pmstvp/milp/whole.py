@@ -22,8 +22,10 @@ class Milp(MilpPart):
     and reports its bound; the first call gets `seconds`, and each later one `growth` times more,
     so that an interrupt finds a recent schedule. As a repair solver it gets `repair_seconds`.
 
-    `solver` is "cbc", "highs" or "gurobi". `formulation` is "class" (compact) or "paper"
-    (equations 1 to 9). A model of more than `max_entries` coefficients is not built.
+    `solver` is "cbc", "highs", "gurobi", or "auto": HiGHS for more than 8 jobs with rules beyond
+    the paper's, else CBC. `formulation` is "class" (compact) or "paper" (equations 1 to 9, or for
+    a shop, columns for each machine and job). A model of more than `max_entries` coefficients
+    is not built.
     """
 
     name: ClassVar[str] = "milp"

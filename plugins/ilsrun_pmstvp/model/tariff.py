@@ -23,7 +23,8 @@ OVER_CAP = 1e6
 
 def slot_costs(instance: Instance, load: Floats) -> Floats:
     """What each slot of a plain bill costs under this load. Negative where it earns."""
-    net = load + instance.base_load - instance.solar
+    # Netted first, so that a small load is not lost beside a large base load that solar covers.
+    net = load - instance.surplus
     return np.where(net > 0, instance.buy, instance.sell) * net
 
 

@@ -8,7 +8,7 @@ from attrs.validators import ge, gt, le
 
 from ilsrun import Run
 from ilsrun_pmstvp.milp import claims
-from ilsrun_pmstvp.milp.base import MilpPart
+from ilsrun_pmstvp.milp.base import TINY_JOBS, MilpPart
 from ilsrun_pmstvp.milp.formulations import estimate_entries, has_fixed_consumption
 from ilsrun_pmstvp.model.arrays import Flags
 from ilsrun_pmstvp.model.cost import adopt_if_cheaper, cost_of
@@ -22,13 +22,15 @@ from ilsrun_pmstvp.proofs.relaxation import Relaxation
 LEAST_SECONDS = 1.0
 LEAST_SECONDS_IF_TINY = 0.3
 # With further rules no other part proves an optimum, and so few jobs leave search little to do.
-TINY_JOBS = 8
-TINY_ENTRIES = 25_000
+SMALL_JOBS = 15
+SMALL_ENTRIES = 25_000
 UNTIMED_SECONDS = 60.0
 NODES_WHEN_REPEATABLE = 50
 MAX_PRICED_PLACES = 3_000_000
 # A gap below this share of the cost earns further tries.
 PROMISING_GAP = 4e-4
+# With further rules, a model that is not small gets no try while the gap is above this.
+HOPELESS_GAP = 0.01
 
 
 @attrs.define(kw_only=True)
@@ -37,8 +39,9 @@ class MilpProof(MilpPart):
 
     Places that the bound's prices show to be too dear are left out, and the model is built only
     if at most `max_entries` coefficients remain. A first try gets `first_share` of the time left.
-    With fixed consumption, or once the gap is nearly closed, each try gets `share`. A tiny
-    instance with rules beyond the paper's gets `tiny_share`. The other parameters are those of
+    With fixed consumption, or once the gap is nearly closed, each try gets `share`. With rules
+    beyond the paper's, a small model gets `share` for each new best, one of up to 8 jobs gets
+    `tiny_share`, and a large one none while the gap is above 1%. The other parameters are those of
     `milp`.
     """
 
@@ -51,17 +54,26 @@ class MilpProof(MilpPart):
     _tries: int = attrs.field(default=0, init=False)
     _last_cost: float = attrs.field(default=math.inf, init=False)
 
+    def _share(self, run: Run) -> float:
+        instance, known = run.instance, run.best_cost
+        if _is_tiny(instance):
+            return self.tiny_share
+        if known - run.bound < PROMISING_GAP * abs(known) or _is_easy(instance):
+            return self.share
+        if _is_small(instance):
+            return self.share if known < self._last_cost else 0.0
+        is_hopeless = instance.rules and known - run.bound > HOPELESS_GAP * abs(known)
+        return 0.0 if self._tries or is_hopeless else self.first_share
+
     def improve(self, schedule: Schedule, run: Run) -> float:
         instance, known = run.instance, run.best_cost
-        promising = known - run.bound < PROMISING_GAP * abs(known) or _is_easy(instance)
-        share, least_seconds = self.share if promising else self.first_share, LEAST_SECONDS
-        if _is_tiny(instance):
-            promising, share, least_seconds = True, self.tiny_share, LEAST_SECONDS_IF_TINY
+        share = self._share(run)
         seconds = share * (run.remaining if math.isfinite(run.remaining) else UNTIMED_SECONDS)
         # Without a clock to give it more time, the same question would get the same answer.
         is_new = known < self._last_cost or (self._tries > 0 and not run.repeatable)
-        if run.worker > 0 or not is_new or (self._tries and not promising):
+        if run.worker > 0 or not is_new or not share:
             return 0.0
+        least_seconds = LEAST_SECONDS_IF_TINY if _is_tiny(instance) else LEAST_SECONDS
         if seconds < least_seconds and not run.repeatable:
             return 0.0
         self._last_cost = known
@@ -77,6 +89,7 @@ class MilpProof(MilpPart):
             run,
             cutoff=cutoff,
             places=places,
+            expects_none=_is_tiny(instance),
             max_nodes=NODES_WHEN_REPEATABLE if run.repeatable else None,
         )
         claims.report(claims.without_cutoff(answer, cutoff, known), run)
@@ -86,10 +99,14 @@ class MilpProof(MilpPart):
 
 
 @per_instance
-def _is_tiny(instance: Instance) -> bool:
-    if not instance.rules or instance.n_jobs > TINY_JOBS:
+def _is_small(instance: Instance) -> bool:
+    if not instance.rules or instance.n_jobs > SMALL_JOBS:
         return False
-    return estimate_entries(instance, Schedule.empty(instance), "class") <= TINY_ENTRIES
+    return estimate_entries(instance, Schedule.empty(instance), "class") <= SMALL_ENTRIES
+
+
+def _is_tiny(instance: Instance) -> bool:
+    return instance.n_jobs <= TINY_JOBS and _is_small(instance)
 
 
 @per_instance

@@ -50,7 +50,8 @@ def command(
         typer.Option(
             metavar="A,B",
             help="Shop: these rules instead of the kind's, from changeovers, durations, idling, "
-            "lateness, links, makespan, pauses, planned, resources, skipping and switching.",
+            "lateness, links, makespan, pauses, planned, resources, skipping and switching; "
+            "and battery, grid_limit, meter_slots, peak_charges and scenarios.",
         ),
     ] = None,
     feasible: Annotated[

@@ -54,6 +54,13 @@ def test_no_claim_about_a_shop_or_a_bill_contradicts_brute_force(solver):
     assert "optimal" in {status for name, status, _ in found if solver in name}
 
 
+# Jobs a billion times apart in size, and tiny jobs beside a huge base load that solar covers.
+@pytest.mark.parametrize("seed", [1428, 1858])
+def test_seeds_that_once_gave_a_false_claim(seed):
+    with differential.one_solver_process():
+        assert [each for each in differential.trials(seed, ["highs"]) if each[2]] == []
+
+
 def test_the_differential_test_notices_a_false_claim():
     instance = case("highs-crash")
     truth, result = differential.brute_force(instance), solve(instance, iterations=1)

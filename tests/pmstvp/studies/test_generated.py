@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import ilsrun
-from ilsrun_pmstvp import SHOP_RULES
+from ilsrun_pmstvp import ALL_RULES, SHOP_RULES
 from ilsrun_pmstvp.model.validation import violations_of
 from ilsrun_pmstvp.studies.generated.recipe import KINDS
 from ilsrun_pmstvp.studies.generated.shops import generate_shop
@@ -33,12 +33,19 @@ def test_any_mix_of_rules_and_sizes_has_a_schedule(seed):
     assert violations_of(instance, schedule) == []
 
 
+def test_the_bills_rules_leave_a_shop_its_schedule():
+    instance, schedule, _ = generate_shop(rules=ALL_RULES, jobs=12, slots=48)
+    assert instance.rules == ALL_RULES
+    assert violations_of(instance, schedule) == []
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
         ({"kind": "molding"}, "moulding"),
         ({"rules": "link"}, "links"),
         ({"jobs": 50, "machines": 2, "slots": 10}, "do not fit"),
+        ({"kind": "job-shop", "rules": "battery"}, "no energy"),
         ({"saturation": 1.5}, "saturation"),
         ({"jobs": 10**6}, "limit"),
     ],

@@ -9,6 +9,14 @@ Status = highspy.HighsModelStatus
 # No program is unbounded, so "unbounded or infeasible" is the latter.
 _EXHAUSTED = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
 _STOPPED = (Status.kTimeLimit, Status.kIterationLimit, Status.kSolutionLimit, Status.kInterrupt)
+ONLY_BRANCHING = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
 
 
 class Highs:
@@ -46,7 +54,7 @@ def _load(request: Request) -> highspy.Highs:
         "mip_max_nodes": request.max_nodes,
         "mip_max_improving_sols": 1 if request.first_feasible else None,
     }
-    for name, value in options.items():
+    for name, value in (options | (ONLY_BRANCHING if request.expects_none else {})).items():
         if value is not None and model.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise ValueError(f"HiGHS refuses {name} = {value}")
     loaded = model.passModel(

@@ -31,6 +31,7 @@ class Request:
     first_feasible: bool = False
     max_nodes: int | None = None
     wants_bound: bool = True
+    expects_none: bool = False
 
     @property
     def seconds_left(self) -> float:

@@ -14,6 +14,7 @@ _EXHAUSTED = (Status.INFEASIBLE, Status.INT_INFEASIBLE, Status.CUTOFF, Status.IN
 _STOPPED = (Status.FEASIBLE, Status.NO_SOLUTION_FOUND, Status.TRUNCATED)
 # CBC may stop after this share of its seconds, counted from the making of the model.
 NEAR_LIMIT = 0.9
+ONLY_BRANCHING = {"heuristicsOnOff": "off", "trustPseudoCosts": "1", "strongBranching": "2"}
 
 
 class PythonMip:
@@ -56,7 +57,12 @@ class Cbc(PythonMip):
         return model
 
     def solve(self, request: Request) -> Outcome:
+        # Importing it loads CBC, which a user of Gurobi does not need.
+        from mip.cbc import cbc_set_parameter
+
         made, model = perf_counter(), self.new_model()
+        for name, value in ONLY_BRANCHING.items() if request.expects_none else ():
+            cbc_set_parameter(model.solver, name, value)
         variables, root_bound = _load(model, request), None
         if request.wants_bound:
             seconds = request.seconds_left

@@ -68,7 +68,8 @@ def trade_of(instance: Instance) -> Trade:
     def expected(values: Floats, others: Floats) -> Floats:
         """[corner]: `values` in the scenarios that buy above it, and `others` in the rest."""
         buying = np.vstack([zero, np.cumsum(weight * values, axis=0)])
-        return buying + np.vstack([np.cumsum((weight * others)[::-1], axis=0)[::-1], zero])
+        selling = np.vstack([np.cumsum((weight * others)[::-1], axis=0)[::-1], zero])
+        return np.asarray(buying + selling)
 
     amounts = np.vstack([low, np.clip(surplus, low, high), high])
     slopes, offsets = expected(buy, sell), expected(buy * surplus, sell * surplus)

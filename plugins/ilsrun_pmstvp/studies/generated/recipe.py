@@ -7,6 +7,7 @@ import attrs
 from ilsrun import InputError
 from ilsrun.kit import unknown_name
 from ilsrun_pmstvp.model.arrays import check_size
+from ilsrun_pmstvp.model.instance import ALL_RULES
 from ilsrun_pmstvp.model.shop.terms import SHOP_RULES
 
 QUARTER_HOUR = 0.25
@@ -40,8 +41,10 @@ class ShopRecipe:
         check_size(machines=self.machines, steps=self.machines * self.slots)
         if not 0 < self.saturation <= 1:
             raise InputError("the saturation must lie between 0 and 1")
-        for rule in sorted(self.rules - SHOP_RULES):
-            raise InputError(unknown_name("rule", rule, SHOP_RULES))
+        for rule in sorted(self.rules - ALL_RULES):
+            raise InputError(unknown_name("rule", rule, ALL_RULES))
+        if not self.power and self.rules - SHOP_RULES:
+            raise InputError("this kind of shop draws no energy, so it has no rules of the bill")
 
     @property
     def slot_hours(self) -> float:

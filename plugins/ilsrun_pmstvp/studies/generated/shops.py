@@ -13,6 +13,7 @@ from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.load import load_of, timeline_of
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.studies.generated import site
+from ilsrun_pmstvp.studies.generated.bill import add_bill
 from ilsrun_pmstvp.studies.generated.orders import jobs_of
 from ilsrun_pmstvp.studies.generated.recipe import ShopRecipe, recipe_for
 from ilsrun_pmstvp.studies.generated.site import Data
@@ -44,6 +45,7 @@ def generate_shop(kind: str = "mixed", seed: int = 0, **changes: object) -> Shop
         draft = instance_from_data(data)
         if (schedule := find_witness(draft)) is not None:
             _settle(data, draft, schedule, recipe, rng)
+            add_bill(data, recipe, rng)
             return Shop(instance_from_data(data), schedule, recipe)
         recipe = attrs.evolve(recipe, saturation=LIGHTER * recipe.saturation)
     raise InputError(

@@ -17,7 +17,7 @@ STARTS_AT_ONCE = 64
 
 def find_witness(instance: Instance) -> Schedule | None:
     """It keeps every rule but the longest waits. No job pauses or is skipped."""
-    board, links = _Board(instance), instance.shop.links
+    planner, links = _Planner(instance), instance.shop.links
     followers, waits_for = defaultdict(list), np.zeros(instance.n_jobs, np.int64)
     for earlier, later, wait in (
         zip(links.earlier, links.later, links.min_wait, strict=True) if links else ()
@@ -28,16 +28,16 @@ def find_witness(instance: Instance) -> Schedule | None:
     queue = sorted((ready[job], job) for job in np.flatnonzero(waits_for == 0).tolist())
     while queue:
         earliest, job = heapq.heappop(queue)
-        if (end := board.place(job, earliest)) is None:
+        if (end := planner.place(job, earliest)) is None:
             return None
         for later, wait in followers[job]:
             ready[later], waits_for[later] = max(ready[later], end + wait), waits_for[later] - 1
             if not waits_for[later]:
                 heapq.heappush(queue, (ready[later], later))
-    return board.schedule
+    return planner.schedule
 
 
-class _Board:
+class _Planner:
     """What is left of the machines, the cap and the resources. Machines stay on once they are."""
 
     def __init__(self, instance: Instance) -> None:
