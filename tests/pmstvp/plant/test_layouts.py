@@ -378,6 +378,12 @@ TREES = {
         ),
         LOAD,
     ),
+    "XML in a declared encoding": Layout(
+        price_document(price_series(PRICES))
+        .replace("utf-8", "Shift_JIS")
+        .replace("A44", "価格、")
+        .encode("cp932")
+    ),
     "XML with one series": Layout(price_document(price_series(PRICES))),
     "XML with quarter hours that repeat": Layout(
         price_document(price_series([p for p in PRICES for _ in range(4)], resolution="PT15M"))

@@ -144,8 +144,9 @@ def _names_beside(beside: dict[str, Any], width: int) -> list[str]:
 def _groups(lists: list[Found]) -> list[Group]:
     """Those with a time of their own or, if there are none, with one from what encloses them."""
     groups: list[Group] = []
+    size = SAMPLE_RECORDS if len(lists) < SAMPLE_RECORDS else 2
     for found in lists:
-        sample = found.records[:: max(1, len(found.records) // SAMPLE_RECORDS)]
+        sample = found.records[:: max(1, len(found.records) // size)]
         cells = {(key, text) for record in sample for key, text in record.items()}
         times = {key for key, text in cells if _is_time(text)}
         numbers = {key for key, text in cells if key not in times and NumberReader.recognises(text)}

@@ -137,6 +137,8 @@ class Records:
             self._warn(f"{self.table.path}: these columns are not used: {listed}")
 
     def _likely_meant(self, cell: str) -> str:
+        if cell in self.used.values():
+            return ""
         missing = [heading for heading, name in self._names.items() if name not in self._columns]
         near = get_close_matches(_heading(cell)[:80], missing, n=1, cutoff=0.85)
         return (

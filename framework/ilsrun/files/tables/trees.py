@@ -2,19 +2,33 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from ilsrun.errors import InputError, located
 from ilsrun.files.documents import MAX_NESTING, parse_json
-from ilsrun.files.reading import read_text
+from ilsrun.files.reading import read_bytes, read_head, read_text
 
 MAX_CHARACTERS = 128 * 2**20
 
+# Unicode and Western European text are told from the bytes, whatever is declared.
+_DECLARED = re.compile(
+    r"""<\?xml [^>]*encoding=["'](?!utf|iso-8859-1\b|windows-1252)([\w-]+)""", re.I
+)
+
+
+def _decoded(path: Path) -> str:
+    """XML may declare an encoding that could not be told from its bytes."""
+    if declared := _DECLARED.match(read_head(path)):
+        with suppress(LookupError, UnicodeDecodeError):
+            return read_bytes(path).decode(declared[1])
+    return read_text(path)
+
 
 def _text(path: Path) -> str:
-    text = read_text(path).strip()
+    text = _decoded(path).strip()
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"larger than the limit of {MAX_CHARACTERS // 2**20} MB", path)
     return text
@@ -33,8 +47,10 @@ def parse_xml(content: str | bytes) -> Element:
     """XML that declares no entity: none is expanded and none is fetched."""
     from defusedxml import DefusedXmlException, ElementTree  # type: ignore[import-untyped]
 
+    # Only a document type can declare one, and the guarded parser is several times slower.
+    is_plain = isinstance(content, str) and "<!DOCTYPE" not in content
     try:
-        root: Element = ElementTree.fromstring(content)
+        root: Element = fromstring(content) if is_plain else ElementTree.fromstring(content)
     except DefusedXmlException:
         raise InputError("XML that declares entities is not read") from None
     except ParseError as error:
