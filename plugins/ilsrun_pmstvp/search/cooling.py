@@ -5,12 +5,15 @@ over the cap.
 """
 
 from ilsrun import Run
+from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.search.bill_walker import walker_for
 from ilsrun_pmstvp.search.walker import FIRST_TEMPERATURE, Walker, corrected, progress_of
 
 # Each pair holds at the start and at the end. Uphill moves made, as a share of the moves priced:
 UPHILL = (0.0055, 0.0005)
+# Under peaks or a battery, fewer jobs than this want more heat: up to so many times the share.
+COOL_FROM_JOBS, MOST_WARMTH = 130, 4.0
 SLOTS_OVER = (3.5, 1.3)
 # How fast the weight of a slot over the cap grows: powers of e in a whole round.
 PRESSURE = (170.0, 60.0)
@@ -27,6 +30,7 @@ def cool(
     """Cool within both limits. If only `seeking`, stop at a schedule within the cap."""
     began, walker = run.elapsed, walker_for(run, start, TOLL, seeking)
     temperature, progress, step, sweeps = FIRST_TEMPERATURE, 0.0, 1 / STRETCHES, 1
+    targets = _uphill_targets(run.instance)
     while progress < 1 and not run.should_stop() and not (seeking and walker.best):
         walker.follow(progress)
         walker.steer(_between(STEERING, progress))
@@ -34,7 +38,7 @@ def cool(
         uphill = walker.walk(sweeps, temperature, rise, _between(SLOTS_OVER, progress))
         # The first guess may be far off, so the start of a round corrects faster.
         gain = min(0.2, step * (80 if progress < 0.06 else 20))
-        temperature = corrected(temperature, uphill, _between(UPHILL, progress), gain)
+        temperature = corrected(temperature, uphill, _between(targets, progress), gain)
 
         reached = progress_of([walker], proposals, run.elapsed - began, seconds)
         wanted = sweeps / (STRETCHES * max(reached - progress, 1e-12))
@@ -44,6 +48,13 @@ def cool(
         progress, sweeps = reached, next_sweeps
     walker.follow(1.0)
     return [walker]
+
+
+def _uphill_targets(instance: Instance) -> tuple[float, float]:
+    if not instance.bill.ties_periods:
+        return UPHILL
+    warmth = min(max(COOL_FROM_JOBS / instance.n_jobs, 1.0), MOST_WARMTH)
+    return UPHILL[0] * warmth, UPHILL[1] * warmth**1.5
 
 
 def _between(ends: tuple[float, float], share: float) -> float:

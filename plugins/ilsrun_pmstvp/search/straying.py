@@ -12,7 +12,7 @@ from ilsrun_pmstvp.search.bill_walker import BillWalker
 from ilsrun_pmstvp.search.cooling import cool
 from ilsrun_pmstvp.search.walker import Walker, progress_of
 
-COOLING_SHARE = 0.25
+COOLING_SHARE = 0.5
 # A walk begins up to so many times hotter than the cooling ended, and cools in these steps.
 MOST_WARMING, STEPS = 8.0, (1.0, 0.5, 0.2)
 SWEEPS_A_JOB = 0.4
