@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ilsrun.kit import check_version, located, match_keys, read_toml, structure
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.plant import plausibility
+from ilsrun_pmstvp.plant.bill.keys import bill_arguments, limits_apart
 from ilsrun_pmstvp.plant.findings import Findings
 from ilsrun_pmstvp.plant.horizon import horizon_of
 from ilsrun_pmstvp.plant.jobs import JobReader
@@ -45,14 +46,14 @@ class PlantReader:
         return read_plant(paths[0], Findings())
 
 
-def read_plant(path: Path, findings: Findings) -> Instance:
+def read_plant(path: Path, findings: Findings, *, keeps_limits_apart: bool = False) -> Instance:
     with located(path):
         table = match_keys(read_toml(path), ["version"])
         check_version(table.get("version", VERSION), VERSION)
-        return _build(structure(table, Plant), path.parent, findings)
+        return _build(structure(table, Plant), path.parent, findings, keeps_limits_apart)
 
 
-def _build(plant: Plant, folder: Path, findings: Findings) -> Instance:
+def _build(plant: Plant, folder: Path, findings: Findings, keeps_limits_apart: bool) -> Instance:
     horizon = horizon_of(plant)
     findings.currency = horizon.calendar.currency
     source = file_source(plant.machines, ListFile, plant, "machines")
@@ -78,6 +79,9 @@ def _build(plant: Plant, folder: Path, findings: Findings) -> Instance:
         ],
         first["jobs"],
     )
+    bill: dict[str, Any] = {"sell": series["sell"], "cap": cap * hours}
+    bill |= limits_apart(series, hours) if keeps_limits_apart else {}
+    bill |= bill_arguments(plant, series, horizon, folder, findings)
     return Instance.build(
         consumption=[job.profile for job in jobs],
         release=[job.release for job in jobs],
@@ -89,10 +93,9 @@ def _build(plant: Plant, folder: Path, findings: Findings) -> Instance:
         down=machines.down,
         machine_names=machines.names,
         buy=series["buy"],
-        sell=series["sell"],
         solar=solar * hours,
         base_load=series["base_load"] * hours,
-        cap=cap * hours,
         calendar=horizon.calendar,
         notes=findings.notes,
+        **bill,
     )

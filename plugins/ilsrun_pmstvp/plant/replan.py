@@ -10,6 +10,7 @@ from ilsrun import InputError
 from ilsrun.kit import TimeReader, located, log, warn
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import Flags
+from ilsrun_pmstvp.model.cost import flows_of
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.load import changeover_cells, loads_of, timeline_of
 from ilsrun_pmstvp.model.schedule import Schedule
@@ -52,7 +53,16 @@ def freeze_before(instance: Instance, schedule: Schedule, moment: str) -> Instan
         allowed=allowed,
         **_without_skipping(instance, started),
         **_with_past_closed(instance, schedule, timeline, now),
+        **_with_battery_past(instance, schedule, now),
     )
+
+
+def _with_battery_past(instance: Instance, schedule: Schedule, now: int) -> dict[str, Any]:
+    battery = instance.bill.battery
+    if battery is None or (flows := flows_of(instance, schedule)) is None:
+        return {}
+    done = flows[: np.searchsorted(battery.meter.begins, now)]
+    return {"battery": attrs.evolve(battery.terms, done=tuple(done.tolist()))}
 
 
 def _started(instance: Instance, timeline: Timeline, now: int) -> Flags:

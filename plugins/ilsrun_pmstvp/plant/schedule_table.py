@@ -31,6 +31,7 @@ from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.load import timeline_of
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.plant.bill.sheet import add_battery_sheet, read_battery_sheet
 from ilsrun_pmstvp.plant.horizon import position
 from ilsrun_pmstvp.plant.spec import DateOrder
 
@@ -125,6 +126,8 @@ class _TableFormat:
                 to_check.setdefault(job, row)
         schedule = Schedule.from_rows(instance, rows)
         schedule.faults += tuple(faults)
+        if not records.table.delimiter:
+            schedule.battery = read_battery_sheet(instance, path, position_of)
         timeline = timeline_of(instance, schedule)
         for job, row in to_check.items():
             if timeline.placed[job] and not _end_agrees(
@@ -246,6 +249,7 @@ class WorkbookSchedule(_TableFormat):
         for letter, column in zip("ABCDEFG", zip(*table, strict=True), strict=False):
             sheet.column_dimensions[letter].width = min(60, 3 + max(len(str(x)) for x in column))
         sheet.auto_filter.ref = sheet.dimensions
+        add_battery_sheet(workbook, instance, schedule)
         content = io.BytesIO()
         workbook.save(content)
         return content.getvalue()

@@ -43,6 +43,13 @@ class Plant:
     base_load: Any = 0.0
     power_limit: Any = None
     grid_limit: Any = None
+    # The bill, which `plant.bill` reads.
+    meter_minutes: int | None = None
+    curtail: bool = False
+    battery: Any = None
+    peak_charge: Any = ()
+    scenario: Any = ()
+    scenarios: Any = None
     # For every file that does not say otherwise.
     decimal: Decimal | None = None
     date_order: DateOrder | None = None

@@ -6,6 +6,7 @@ import altair as alt
 
 from ilsrun import Result
 from ilsrun.kit import printable
+from ilsrun_pmstvp.report.bill_panels import BillPanels
 from ilsrun_pmstvp.report.data import Scene, convergence
 
 WIDTH = 920
@@ -243,8 +244,12 @@ class ScheduleChart:
         return lines.properties(width=WIDTH, height=100)
 
     def spec(self) -> dict[str, Any]:
+        scene, of_bill = self._scene, []
+        if not scene.instance.has_plain_bill:
+            panels = BillPanels(scene.instance, scene.schedule, scene.x)
+            of_bill, self._tables["periods"] = panels.charts(self._x("load"), WIDTH), panels.table()
         chart = (
-            alt.vconcat(self._gantt(), self._load(), self._prices(), spacing=8)
+            alt.vconcat(self._gantt(), self._load(), *of_bill, self._prices(), spacing=8)
             .resolve_scale(
                 x="shared", color="independent", fill="independent", strokeDash="independent"
             )

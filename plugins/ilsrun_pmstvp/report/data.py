@@ -30,7 +30,7 @@ class Scene:
         self.violations = violations_of(instance, schedule)
         self.is_coloured = instance.n_jobs <= MOST_COLOURED_JOBS
         self.machines = [printable(instance.machine_name(at)) for at in range(instance.n_machines)]
-        self._schedule = schedule
+        self.schedule = schedule
         self._placed = [
             job
             for job in schedule.placed().tolist()
@@ -84,7 +84,7 @@ class Scene:
         return wording.moment(self.instance, slot).removeprefix("slot ")
 
     def jobs(self) -> Table:
-        instance, schedule = self.instance, self._schedule
+        instance, schedule = self.instance, self.schedule
         at_fault = {job for violation in self.violations for job in violation.jobs}
         # The names of two jobs that overlap go one above the other.
         pairs = [violation.jobs for violation in self.violations if violation.kind == "overlap"]

@@ -32,16 +32,43 @@ def command(
     each: Annotated[
         bool, typer.Option("--each", help="Take each file as an instance, and summarise them.")
     ] = False,
+    battery: Annotated[
+        str | None, typer.Option(metavar="KWH,...", help="Solve for each size of battery.")
+    ] = None,
+    power_limit: Annotated[
+        str | None, typer.Option(metavar="KW,...", help="Solve for each limit on consumption.")
+    ] = None,
+    grid_limit: Annotated[
+        str | None, typer.Option(metavar="KW,...", help="Solve for each limit on the purchase.")
+    ] = None,
+    chart: Annotated[
+        Path | None, typer.Option(metavar="PICTURE", help="Draw those costs: .png, .svg or .pdf.")
+    ] = None,
+    scenarios: Annotated[
+        bool, typer.Option("--scenarios", help="Plan for the scenarios, and for their mean.")
+    ] = False,
     time_limit: Annotated[float, typer.Option(metavar="S", help="For making each plan.")] = 5.0,
     seed: Annotated[int, typer.Option(metavar="N", help="For making each plan.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Plan with average draws, then run the plan with the true profiles."""
+    """What it is worth to know the true profiles, or to have a battery, a limit or scenarios.
+
+    Without further options: plan with average draws, then run the plan with the true profiles.
+    """
     import attrs
 
     from ilsrun.kit import located, log, print_json
     from ilsrun_pmstvp.model.instance import Instance
     from ilsrun_pmstvp.studies import impact
+
+    lists = {"battery": battery, "power limit": power_limit, "grid limit": grid_limit}
+    if any(listed is not None for listed in lists.values()) or scenarios or chart:
+        from ilsrun_pmstvp.studies.worth_command import Study
+
+        if solution or each:
+            raise ilsrun.InputError("--solution and --each go only with the study of profiles")
+        Study(files, time_limit, seed, as_json).answer(lists, scenarios, chart)
+        return
 
     registry = ilsrun.Registry()
     cases, unplanned = {}, []

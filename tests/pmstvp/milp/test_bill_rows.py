@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ilsrun_pmstvp import Schedule
+from ilsrun_pmstvp import Instance, Schedule
 from ilsrun_pmstvp.milp.backend import solve_task
 from ilsrun_pmstvp.milp.task import Task
 from ilsrun_pmstvp.model.validation import is_feasible, validate
@@ -47,3 +47,16 @@ def test_with_a_shop_the_bound_is_the_cost_of_the_answer(seed):
     answer = solved(instance)
     found = np.inf if answer.schedule is None else cost(instance, answer.schedule)
     assert answer.bound == pytest.approx(found, abs=1e-4)
+
+
+def test_what_the_battery_has_done_stays():
+    battery = {"capacity": 4, "charge": 2, "discharge": 2, "done": [0, 1]}
+    instance = Instance.build(
+        consumption=[[3]], machines=1, buy=[1, 9, 5, 6], battery=battery, release=2
+    )
+    answer = solved(instance)
+    assert answer.bound == pytest.approx(9 + 2 * 5)
+    assert cost(instance, answer.schedule) == pytest.approx(answer.bound)
+    assert validate(instance, Schedule([0], [2], battery=[2, 1, -2, 0])).violations == [
+        "the battery has already run at 0 in slot 0, not at 2"
+    ]

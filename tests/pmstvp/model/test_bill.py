@@ -178,6 +178,7 @@ def test_salvage_relieves_a_meter_period():
         ({"battery": BATTERY | {"efficiency": 95}}, "battery.efficiency: expected a share"),
         ({"battery": BATTERY | {"initial": 5}}, "battery.initial: 5 is more than the capacity"),
         ({"battery": BATTERY | {"charge": 0.25, "final": 3}}, "battery.final: .* only to 2"),
+        ({"battery": BATTERY | {"done": [2, 2, 1]}}, r"battery.done\[2\]: the battery cannot"),
         ({"scenarios": [{"weight": 0}]}, "scenarios: at least one needs a weight"),
         ({"scenarios": [{}, {"solar": [1]}]}, r"scenarios\[1\].solar: expected 8 numbers"),
         ({"scenarios": [{"sun": 1}]}, r"scenarios\[0\]: unknown key 'sun'"),

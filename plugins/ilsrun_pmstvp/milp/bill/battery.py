@@ -28,6 +28,9 @@ class BatteryRows:
         program.add_entries(rows, self._discharge, 1 / battery.efficiency)
         final = max(below + battery.final - battery.initial, 0.0) / units.energy
         program.add_entries(program.add_rows("<", -final), level[-1], -1.0)
+        for columns, sign in ((self._charge, 1.0), (self._discharge, -1.0)):
+            rows = program.add_rows("=", np.maximum(sign * battery.done, 0.0) / units.energy)
+            program.add_entries(rows, columns[: len(rows)], 1.0)
         self._one_way = self._charging = np.empty(0, np.int64)
 
     def added_to(self, demand: Demand) -> Demand:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ilsrun import InputError
 from ilsrun_pmstvp.model import wording
-from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats, as_numbers
 from ilsrun_pmstvp.model.bill.meter import Meter
 from ilsrun_pmstvp.model.shop.rule import check_amount
 from ilsrun_pmstvp.model.timeline import Violation
@@ -25,6 +25,7 @@ class BatteryTerms:
     initial: float = 0.0
     final: float | None = None
     wear: float = 0.0
+    done: tuple[float, ...] = ()
 
 
 @attrs.frozen(eq=False)
@@ -39,10 +40,12 @@ class Battery:
     # [period]: what its power and its capacity let it take in and give out.
     most_in: Floats
     most_out: Floats
+    # The flows of the first periods, which lie in the past.
+    done: Floats
 
     @classmethod
     def of(cls, terms: BatteryTerms, meter: Meter) -> "Battery":
-        for key, value in attrs.asdict(terms).items():
+        for key, value in attrs.asdict(terms, filter=attrs.filters.exclude("done")).items():
             check_amount(value, f"battery.{key}")
         capacity, efficiency, initial = terms.capacity, terms.efficiency, terms.initial
         if not LEAST_EFFICIENCY <= efficiency <= 1:
@@ -53,15 +56,60 @@ class Battery:
             if level > capacity:
                 message = f"{level:g} is more than the capacity of {capacity:g}"
                 raise InputError(message, place=f"battery.{key}")
-        most_in = np.minimum(terms.charge * meter.lengths, capacity / efficiency)
-        if final > (fullest := initial + efficiency * most_in.sum()) + TOLERANCE / 2:
-            message = f"charging all the time would bring it only to {fullest:g}, not {final:g}"
-            raise InputError(message, place="battery.final")
-        most_out = np.minimum(terms.discharge * meter.lengths, capacity * efficiency)
-        final = min(final, fullest)
-        return cls(
-            terms, meter, capacity, efficiency, initial, final, terms.wear, most_in, most_out
+        done = as_numbers(terms.done, "battery.done", signed=True)
+        if len(done) > len(meter):
+            raise InputError(
+                f"{len(done)} flows for {len(meter)} meter periods", place="battery.done"
+            )
+        battery = cls(
+            terms,
+            meter,
+            capacity,
+            efficiency,
+            initial,
+            final,
+            terms.wear,
+            np.minimum(terms.charge * meter.lengths, capacity / efficiency),
+            np.minimum(terms.discharge * meter.lengths, capacity * efficiency),
+            done,
         )
+        return battery._checked()
+
+    def _checked(self) -> "Battery":
+        """With its past and its final level within reach exactly, not only within the tolerance."""
+        count, levels = len(self.done), self.levels(self.done)
+        misses = [self.done - self.most_in[:count], -self.done - self.most_out[:count]]
+        misses += [-levels, levels - self.capacity]
+        for period in np.flatnonzero(np.max(misses, axis=0) > TOLERANCE)[:1].tolist():
+            message = "the battery cannot have done this, for its power or its level"
+            raise InputError(message, place=f"battery.done[{period}]")
+        done = self._flows_between(np.clip(levels - self.initial, *self._gains))
+        done = np.clip(done, -self.most_out[:count], self.most_in[:count])
+        battery = attrs.evolve(self, done=done)
+        if self.final > (fullest := float(battery.levels(battery.highest)[-1])) + TOLERANCE / 2:
+            message = (
+                f"charging all the time would bring it only to {fullest:g}, not {self.final:g}"
+            )
+            raise InputError(message, place="battery.final")
+        return attrs.evolve(battery, final=min(self.final, fullest))
+
+    @property
+    def lowest(self) -> Floats:
+        """[period]: the least flow that is still open."""
+        return np.concatenate([self.done, -self.most_out[len(self.done) :]])
+
+    @property
+    def highest(self) -> Floats:
+        return np.concatenate([self.done, self.most_in[len(self.done) :]])
+
+    @property
+    def _gains(self) -> tuple[float, float]:
+        """The least and the most by which a level can exceed the initial one."""
+        return -self.initial, self.capacity - self.initial
+
+    def _flows_between(self, gained: Floats) -> Floats:
+        changes = np.diff(gained, prepend=0.0)
+        return np.where(changes > 0, changes / self.efficiency, changes * self.efficiency)
 
     def levels(self, flows: Floats) -> Floats:
         """[period]: what is stored at its end."""
@@ -73,17 +121,17 @@ class Battery:
 
         Where a solver has both charged and discharged, this buys less than it did, never more.
         """
-        gained = np.clip(np.cumsum(changes), -self.initial, self.capacity - self.initial)
+        gained = np.clip(np.cumsum(changes), *self._gains)
         gained[-1] = max(gained[-1], self.final - self.initial)
-        changes = np.diff(gained, prepend=0.0)
-        flows = np.where(changes > 0, changes / self.efficiency, changes * self.efficiency)
+        flows = self._flows_between(gained)
         noise = min(TOLERANCE / 10 / len(flows), 1e-12 * np.abs(flows).max())
-        return np.where(np.abs(flows) < noise, 0.0, np.clip(flows, -self.most_out, self.most_in))
+        return np.where(np.abs(flows) < noise, 0.0, np.clip(flows, self.lowest, self.highest))
 
     def least_flows(self) -> Floats:
         """The plan that does nothing but reach the final level, at an even pace."""
-        missing = max(self.final - self.initial, 0.0) / self.efficiency
-        return self.most_in * (missing and missing / float(self.most_in.sum()))
+        level, open_in = self.levels(np.append(0.0, self.done))[-1], self.most_in[len(self.done) :]
+        missing, most = max(self.final - level, 0.0) / self.efficiency, open_in.sum()
+        return np.concatenate([self.done, open_in * (missing / most if most else 0.0)])
 
     def cost(self, flows: Floats) -> float:
         return self.wear * float(np.maximum(-flows, 0.0).sum())
@@ -95,11 +143,16 @@ class Battery:
         return bool(max(misses) <= TOLERANCE)
 
     def violations(self, flows: Floats, names: Names) -> Iterator[Violation]:
-        for message in (*self._too_fast(flows, names), *self._out_of_range(flows, names)):
+        for message in (*self._wrong_flows(flows, names), *self._out_of_range(flows, names)):
             yield Violation("battery", f"the battery {message}")
 
-    def _too_fast(self, flows: Floats, names: Names) -> Iterator[str]:
-        meter = self.meter
+    def _wrong_flows(self, flows: Floats, names: Names) -> Iterator[str]:
+        meter, count = self.meter, len(self.done)
+        for period in np.flatnonzero(np.abs(flows[:count] - self.done) > TOLERANCE).tolist():
+            yield (
+                f"has already run at {meter.power(names, period, self.done[period])} "
+                f"{meter.when(names, period)}, not at {meter.power(names, period, flows[period])}"
+            )
         for verb, amounts, power in (
             ("charges", flows, self.terms.charge),
             ("discharges", -flows, self.terms.discharge),

@@ -77,8 +77,9 @@ class DispatchProgram:
 
     def _add_battery(self) -> None:
         battery, unit, free = self.battery, self.unit, np.zeros(len(self.bill.meter))
-        self.charge = self.add_columns(free, 0.0, battery.most_in / unit)
-        self.discharge = self.add_columns(free + battery.wear, 0.0, battery.most_out / unit)
+        flows = np.array([battery.lowest, battery.highest]) / unit
+        self.charge = self.add_columns(free, *np.maximum(flows, 0.0))
+        self.discharge = self.add_columns(free + battery.wear, *np.maximum(-flows[::-1], 0.0))
         # The levels count from the initial one, which comes first.
         lowest = np.concatenate([[battery.initial], free[1:], [battery.final]])
         highest = np.concatenate([[battery.initial], free + battery.capacity])

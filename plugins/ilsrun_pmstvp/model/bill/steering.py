@@ -164,6 +164,5 @@ class Steering:
 def _flow_range(battery: Battery, planned: Floats, freedom: float) -> Floats:
     """The least flow, the one nearest to none, and the most."""
     reach = freedom * (battery.most_in + battery.most_out)
-    least = np.maximum(planned - reach, -battery.most_out)
-    most = np.minimum(planned + reach, battery.most_in)
+    least, most = np.clip([planned - reach, planned + reach], battery.lowest, battery.highest)
     return np.array([least, np.clip(0.0, least, most), most])

@@ -118,7 +118,7 @@ class Bill:
     @cached_property
     def most_load(self) -> Floats:
         """[period]: the most load under both limits, with all the battery's help."""
-        return self.room_beside(-self.battery.most_out if self.battery else 0.0)
+        return self.room_beside(self.battery.lowest if self.battery else 0.0)
 
     @cached_property
     def safe_load(self) -> Floats:

@@ -1,0 +1,1 @@
+"""A plant file's keys for the bill, in the planner's units."""

@@ -1,0 +1,30 @@
+from ilsrun_pmstvp import Schedule
+from ilsrun_pmstvp.report.bill_panels import BillPanels
+from ilsrun_pmstvp.report.reporter import Report
+from tests.pmstvp.model.test_bill import BATTERY
+from tests.pmstvp.model.test_shop import two_jobs
+
+
+def bill():
+    return two_jobs(
+        meter_slots=4,
+        battery=BATTERY,
+        peak_charges=[{"price": 5}],
+        scenarios=[{"solar": 1}, {"weight": 3}],
+    ), Schedule([0, 0], [0, 4], battery=[2, -2])
+
+
+def test_each_meter_period_has_its_purchase_band_peak_and_battery():
+    rows = BillPanels(*bill(), int).table()
+    names = ("x", "Lowest", "Highest", "Expected purchase", "Billed peak", "Charging", "Stored")
+    assert [[row[name] for name in names] for row in rows] == [
+        [0, 0.5, 1.5, 1.25, 1.25, 0.5, 0],
+        [4, -0.5, 0.5, 0.25, 1.25, -0.5, 2],
+        [8, -0.5, 0.5, 0.25, 1.25, -0.5, 0],
+    ]
+
+
+def test_the_picture_names_them():
+    picture = Report().render(*bill(), ".svg", None)
+    for name in ("Range of scenarios", "Billed peak", "Discharging", "Stored"):
+        assert f">{name}<" in picture
