@@ -69,7 +69,7 @@ def inner(function: F, **options: Any) -> F:
 
 def _widened(given: Any) -> Any:
     plain = numba.types.unliteral(given)
-    return numba.int64 if plain == numba.int32 else plain
+    return numba.int64 if plain in (numba.int32, numba.uint32) else plain
 
 
 def summing(function: F) -> F:

@@ -30,7 +30,7 @@ def test_a_hot_walk_keeps_count_of_cost_and_faults(instance):
     origin = cost_of(instance, space.present()) - space.totals["cost"]
     mix, heat = (
         cooling.mix_for(instance, cooling.MIX) // 8 + 1,
-        kernels.shop.walk.Heat(9.0, 1.0, 1.0, 0.0),
+        kernels.shop.walk.Heat(9.0, 0.0, 1.0, 1.0, 0.0),
     )
     assume(not any(each.kind == "switching" for each in violations_of(instance, space.present())))
     for seed in range(8):

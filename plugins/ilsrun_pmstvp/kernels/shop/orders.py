@@ -9,7 +9,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ilsrun_pmstvp.kernels.chance import below, random_bits, unit_interval
 from ilsrun_pmstvp.kernels.jit import inner, kernel
@@ -20,32 +19,38 @@ from ilsrun_pmstvp.kernels.shop.places import (
     place_price,
     setup_between,
 )
-from ilsrun_pmstvp.kernels.shop.plant import NEVER, NONE, Plant, Records, record_type
-from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.kernels.shop.plant import NEVER, NONE, Indices, Plant, Records, record_type
+from ilsrun_pmstvp.model.arrays import Floats, Ints
 
 # `latest` is the last end that makes no job miss its target. `cost` and `excess` are the job's own.
-NODE = record_type("machine previous next start end latest waiting excess", "cost")
+# The two `*_from` are sums from the job on: of the costs, and of the late jobs' prices.
+NODE = record_type(
+    "machine start end latest waiting excess", "cost cost_from late_price_from", "previous next"
+)
 TOTALS = record_type(
     "placed critical excess makespan overrun target best_excess best_makespan", "cost best_cost"
 )
 LONGEST_BLOCK = 16
-UPHILL = 0.2
 
 
 class Orders(NamedTuple):
     nodes: Records
-    # The times of the move at hand, and the best schedule so far.
+    # The times of the move at hand, with the order from before it; and the best schedule so far.
     trial: Records
     best: Records
     # The placed jobs, each after all that it waits for; and those on a critical path.
-    queue: NDArray[np.int32]
-    critical: NDArray[np.int32]
+    queue: Indices
+    critical: Indices
     totals: Records
     price_until: Floats
+    # Whether there is one machine that never waits, so that a stretch of jobs shifts as one.
+    is_gapless: bool
 
 
 class Heat(NamedTuple):
     temperature: float
+    # A move that costs more than this counts as uphill.
+    least_uphill: float
     # For each slot by which a job misses its deadline, and a machine the makespan to beat.
     excess_weight: float
     overrun_weight: float
@@ -53,9 +58,7 @@ class Heat(NamedTuple):
     critical_share: int
 
 
-def new_orders(
-    plant: Plant, machines: NDArray[np.int64], order: NDArray[np.int64], price_until: Floats
-) -> Orders:
+def new_orders(plant: Plant, machines: Ints, order: Ints, price_until: Floats) -> Orders:
     """With the jobs of `order` on their machines, in that order."""
     jobs, count = plant.n_jobs, plant.n_machines
     nodes = np.zeros(jobs + 2 * count, NODE)
@@ -67,8 +70,22 @@ def new_orders(
     totals = np.zeros(1, TOTALS)
     totals["placed"], totals["best_excess"], totals["target"] = len(order), NEVER, NEVER
     totals["cost"] = np.inf
-    lists = np.zeros((2, jobs + 1), np.int32)
-    return Orders(nodes, nodes.copy(), nodes.copy(), lists[0], lists[1], totals, price_until)
+    lists = np.zeros((2, jobs + 1), np.uint32)
+    waits = (
+        len(plant.links)
+        or plant.jobs["release"].any()
+        or plant.calendar["next_closed"][0, 0] != NEVER
+    )
+    has_other_costs = (
+        plant.load_matters
+        or plant.makespan_price
+        or plant.jobs["move_price"].any()
+        or plant.setups["price"].any()
+    )
+    is_gapless = count == 1 and not (waits or has_other_costs)
+    return Orders(
+        nodes, nodes.copy(), nodes.copy(), lists[0], lists[1], totals, price_until, is_gapless
+    )
 
 
 @inner
@@ -86,13 +103,14 @@ def _run_cost(plant: Plant, orders: Orders, job: int, machine: int, start: int, 
 def _time_job(plant: Plant, orders: Orders, job: int, earliest: int, free_from: int) -> int:
     """Fill in the job's trial times. Returns its end."""
     node, timed, terms = orders.nodes[job], orders.trial[job], plant.jobs[job]
-    setup = plant.setups[setup_between(plant, node.machine, node.previous, job)]
+    machine = np.uint32(node.machine)
+    setup = plant.setups[setup_between(plant, machine, node.previous, job)]
     start = max(earliest, terms.release, free_from + setup.slots)
-    if plant.calendar[node.machine, 0].next_closed != NEVER:
-        start = first_start(plant, job, node.machine, start, setup.slots)
-    end = end_from(plant, job, node.machine, start)
+    if plant.calendar[machine, 0].next_closed != NEVER:
+        start = first_start(plant, job, machine, start, setup.slots)
+    end = end_from(plant, job, machine, start)
     timed.start, timed.end, timed.excess = start, end, max(end - terms.deadline, 0)
-    timed.cost = setup.price + _run_cost(plant, orders, job, node.machine, start, end)
+    timed.cost = setup.price + _run_cost(plant, orders, job, machine, start, end)
     return end
 
 
@@ -113,10 +131,10 @@ def _time_all(plant: Plant, orders: Orders) -> tuple[int, float, int]:
         size += (trial[job].waiting == 0) & (nodes[job].machine != NONE)
     done, cost, excess = 0, 0.0, 0
     while done < size:
-        job, done = np.int64(np.uint32(queue[done])), done + 1
+        job, done = queue[done], done + 1
         end = _time_job(plant, orders, job, trial[job].start, trial[nodes[job].previous].end)
         cost, excess = cost + trial[job].cost, excess + trial[job].excess
-        following = np.int64(np.uint32(nodes[job].next))
+        following = nodes[job].next
         trial[following].waiting -= 1
         queue[size] = following
         size += (trial[following].waiting == 0) & (following < plant.n_jobs)
@@ -125,10 +143,10 @@ def _time_all(plant: Plant, orders: Orders) -> tuple[int, float, int]:
         ):
             link = plant.links[index]
             if not link.is_earlier:
-                later = trial[np.uint32(link.other)]
+                later = trial[link.other]
                 later.start, later.waiting = max(later.start, end + link.least), later.waiting - 1
                 queue[size] = link.other
-                size += (later.waiting == 0) & (nodes[np.uint32(link.other)].machine != NONE)
+                size += (later.waiting == 0) & (nodes[link.other].machine != NONE)
     return done, cost, excess
 
 
@@ -137,11 +155,10 @@ def _time_from(plant: Plant, orders: Orders, after: int, size: int) -> tuple[int
     """Without links, time only the jobs behind a node. Gives the changes in cost and excess."""
     job, end, cost, excess = orders.nodes[after].next, orders.nodes[after].end, 0.0, 0
     while job < plant.n_jobs:
-        index = np.int64(np.uint32(job))
-        end = _time_job(plant, orders, index, 0, end)
-        cost += orders.trial[index].cost - orders.nodes[index].cost
-        excess += orders.trial[index].excess - orders.nodes[index].excess
-        orders.queue[size], size, job = job, size + 1, orders.nodes[index].next
+        end = _time_job(plant, orders, job, 0, end)
+        cost += orders.trial[job].cost - orders.nodes[job].cost
+        excess += orders.trial[job].excess - orders.nodes[job].excess
+        orders.queue[size], size, job = job, size + 1, orders.nodes[job].next
     return size, cost, excess
 
 
@@ -227,6 +244,43 @@ def _is_hopeless(
 
 
 @inner
+def _sum_lateness(plant: Plant, orders: Orders) -> None:
+    job, cost, price = orders.nodes[len(orders.nodes) - 1].previous, 0.0, 0.0
+    while job < plant.n_jobs:
+        node = orders.nodes[job]
+        cost, price = cost + node.cost, price + plant.jobs[job].late_price * (node.cost > 0)
+        node.cost_from, node.late_price_from = cost, price
+        orders.trial[node.next].previous, job = job, node.previous
+
+
+@inner
+def _least_change(
+    plant: Plant, orders: Orders, source: int, cuts: tuple[int, int, int, int]
+) -> float:
+    """No less than this is added to the lateness on a gapless machine, behind the node `source`.
+
+    The stretches that stay whole begin at the `cuts`, in the old order. Lateness is convex in a
+    stretch's shift, so its slope gives a bound without a look at the jobs.
+    """
+    nodes, tail = orders.nodes, len(orders.nodes) - 1
+    previous, end, change = source, nodes[source].end, 0.0
+    job = nodes[source].next
+    while job != tail:
+        node, beyond, beyond_start = nodes[job], tail, NEVER
+        for cut in cuts:
+            if cut < plant.n_jobs and node.start < nodes[cut].start < beyond_start:
+                beyond, beyond_start = cut, nodes[cut].start
+        last = orders.trial[beyond].previous
+        shift = end + plant.setups[setup_between(plant, 0, previous, job)].slots - node.start
+        own = plant.jobs[job].late_price * max(node.end + shift - plant.jobs[job].due, 0)
+        second = nodes[beyond if last == job else node.next]
+        slope = second.late_price_from - nodes[beyond].late_price_from
+        change += own - node.cost + max(shift * slope, nodes[beyond].cost_from - second.cost_from)
+        previous, end, job = last, nodes[last].end + shift, nodes[last].next
+    return change
+
+
+@inner
 def _move(orders: Orders, first: int, last: int, after: int) -> int:
     """Move a block behind a node. Returns the node that it stood behind."""
     nodes = orders.nodes
@@ -239,6 +293,15 @@ def _move(orders: Orders, first: int, last: int, after: int) -> int:
     while job != following and nodes[job].machine != nodes[after].machine:
         nodes[job].machine, job = nodes[after].machine, nodes[job].next
     return home
+
+
+@inner
+def _move_back(
+    orders: Orders, first: int, last: int, other: int, other_last: int, home: int
+) -> None:
+    if other != NONE:
+        _move(orders, other, other_last, last)
+    _move(orders, first, last, home)
 
 
 @inner
@@ -297,8 +360,8 @@ def _block_from(
 def _keep(plant: Plant, orders: Orders, size: int, is_kept: bool) -> None:
     for position in range(size):
         node, timed = (
-            orders.nodes[np.uint32(orders.queue[position])],
-            orders.trial[np.uint32(orders.queue[position])],
+            orders.nodes[orders.queue[position]],
+            orders.trial[orders.queue[position]],
         )
         if is_kept:
             node.start, node.end, node.cost, node.excess = (
@@ -384,9 +447,16 @@ def anneal(plant: Plant, orders: Orders, heat: Heat, moves: int, counter: int) -
                 and _is_hopeless(plant, orders, heat, first, after, threshold)
             ):
                 continue
+            far = nodes[after if other == NONE else other_last].next
+            cuts = (first, np.int64(nodes[last].next), np.int64(nodes[after].next), np.int64(far))
             home = _move(orders, first, last, after)
             if other != NONE:
                 _move(orders, other, other_last, home)
+            source = home if nodes[home].end < nodes[after].end else after
+            is_gapless = orders.is_gapless and totals.excess == 0
+            if is_gapless and _least_change(plant, orders, source, cuts) > threshold:
+                _move_back(orders, first, last, other, other_last, home)
+                continue
 
         size, cost, excess = 0, totals.cost, totals.excess
         if has_links or not turn:
@@ -407,7 +477,7 @@ def anneal(plant: Plant, orders: Orders, heat: Heat, moves: int, counter: int) -
         if is_kept or not has_links:
             _keep(plant, orders, size, is_kept)
         if is_kept:
-            uphill += turn > 0 and delta > UPHILL * heat.temperature
+            uphill += turn > 0 and delta > heat.least_uphill
             totals.cost, totals.excess, totals.makespan, totals.overrun = (
                 cost,
                 excess,
@@ -417,8 +487,8 @@ def anneal(plant: Plant, orders: Orders, heat: Heat, moves: int, counter: int) -
             _keep_if_best(plant, orders)
             if has_links:
                 _find_critical(plant, orders)
+            if orders.is_gapless:
+                _sum_lateness(plant, orders)
         else:
-            if other != NONE:
-                _move(orders, other, other_last, last)
-            _move(orders, first, last, home)
+            _move_back(orders, first, last, other, other_last, home)
     return proposed, uphill

@@ -15,28 +15,32 @@ from ilsrun_pmstvp.model.memo import per_instance
 
 Records: TypeAlias = NDArray[Any]
 Record: TypeAlias = Any
+Indices: TypeAlias = NDArray[np.uint32]
 
 NONE = -1
 # Later than any slot.
 NEVER = 1 << 29
 
 
-def record_type(whole: str, real: str = "") -> np.dtype[Any]:
-    fields = [(name, np.float64) for name in real.split()]
-    return np.dtype(fields + [(name, np.int32) for name in whole.split()], align=True)
+def record_type(whole: str, real: str = "", index: str = "") -> np.dtype[Any]:
+    """An `index` is never negative, which spares numba a test at each use."""
+    kinds = ((real, np.float64), (whole, np.int32), (index, np.uint32))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 # The three pairs `*_begin` and `*_end` are the job's rows in `options`, `links` and `uses`.
 JOB = record_type(
-    "release deadline due family is_optional pauses planned_machine planned_start "
+    "release deadline due is_optional pauses planned_machine planned_start "
     "options_begin options_end links_begin links_end uses_begin uses_end",
     "late_price skip_price move_price",
+    "family",
 )
 # `baseline` is the draw that is in the load without any job. `warm_up` and `cool_down` are lengths,
 # and `*_source` the index of a profile in `draws`.
 HOST = record_type(
-    "kind table is_switched starts_on allows_pauses warm_up cool_down warm_source cool_source",
+    "is_switched starts_on allows_pauses warm_up cool_down warm_source cool_source",
     "idle baseline warm_mean cool_mean",
+    "kind table",
 )
 # A length of 0 forbids the class. `roughness` is how far the profile strays from its mean.
 RUN = record_type("length source", "mean roughness")
@@ -45,8 +49,8 @@ SETUP = record_type("slots", "draw price")
 # slots before it, and `ranked` is the open slot that has its number as rank.
 SLOT = record_type("next_closed next_open open_since rank ranked")
 # Each link stands twice, once for each of its jobs.
-LINK = record_type("other is_earlier least most index")
-USE = record_type("resource first last", "amount")
+LINK = record_type("is_earlier least most", index="other index")
+USE = record_type("first last", "amount", "resource")
 
 
 class Plant(NamedTuple):
@@ -54,8 +58,8 @@ class Plant(NamedTuple):
     hosts: Records  # [machine]
     runs: Records  # [job, class]
     draws: Floats
-    options: NDArray[np.int32]  # each job's machines
-    setup_index: NDArray[np.int32]  # [table, old family, new family]
+    options: Indices  # each job's machines
+    setup_index: Indices  # [table, old family, new family]
     setups: Records
     calendar: Records  # [machine, slot], with one more slot
     links: Records
@@ -97,8 +101,10 @@ def plant_of(instance: Instance) -> Plant:
         hosts=hosts,
         runs=_runs(instance),
         draws=draws,
-        options=options.astype(np.int32),
-        setup_index=changeovers.entry.copy() if changeovers else np.zeros((1, 1, 1), np.int32),
+        options=options.astype(np.uint32),
+        setup_index=changeovers.entry.astype(np.uint32)
+        if changeovers
+        else np.zeros((1, 1, 1), np.uint32),
         setups=setups,
         calendar=_calendar(instance.down[instance.machine_class], hosts),
         links=_links(instance, jobs),

@@ -4,7 +4,7 @@ from ilsrun_pmstvp.kernels.chance import below, random_bits
 from ilsrun_pmstvp.kernels.jit import inner
 from ilsrun_pmstvp.kernels.shop import edits
 from ilsrun_pmstvp.kernels.shop.places import first_start, last_start, length_on
-from ilsrun_pmstvp.kernels.shop.plant import NONE, Plant
+from ilsrun_pmstvp.kernels.shop.plant import NEVER, NONE, Plant
 from ilsrun_pmstvp.kernels.shop.state import State
 
 # The kinds of proposal. A block is a run of neighbours; a trade swaps equal stretches of time.
@@ -110,6 +110,22 @@ def _destination(plant: Plant, state: State, job: int, counter: int) -> tuple[in
 
 
 @inner
+def _family_run(plant: Plant, state: State, job: int) -> tuple[int, int]:
+    """The first of the neighbours that share the job's family, and how many they are."""
+    first, last, count, family = job, job, 1, plant.jobs[job].family
+    while count < LONGEST_BLOCK:
+        previous, following = state.nodes[first].previous, state.nodes[last].next
+        if previous < plant.n_jobs and plant.jobs[previous].family == family:
+            first = previous
+        elif following < plant.n_jobs and plant.jobs[following].family == family:
+            last = following
+        else:
+            break
+        count += 1
+    return first, count
+
+
+@inner
 def _list_block(plant: Plant, state: State, first: int, count: int, until: int, at: int) -> int:
     """Note up to `count` jobs that start before `until` in `lifted`. Returns where they end."""
     job = first
@@ -161,26 +177,32 @@ def _exchange(plant: Plant, state: State, job: int, kind: int, counter: int) -> 
 
     Returns how many jobs went there, and how many in all; or (0, 0).
     """
-    bits, node, slots = random_bits(counter), state.nodes[job], plant.n_slots
+    bits, count = random_bits(counter), 1
+    by_family = kind >= MOVE_BLOCK and len(plant.setups) > 1 and bits >> 32 & 3 > 0
+    if by_family:
+        job, count = _family_run(plant, state, job)
+    elif kind >= MOVE_BLOCK:
+        count += (kind == MOVE_BLOCK) + (below(bits, 0, LONGEST_BLOCK) >> (bits >> 21 & 1))
+    node = state.nodes[job]
     is_placed, home, home_start = node.machine != NONE, node.previous, node.start
     machine, slot = _destination(plant, state, job, counter + 1)
-    count = (
-        1 if kind in (RELOCATE, SWAP) else 1 + (below(bits, 0, LONGEST_BLOCK) >> (bits >> 21 & 1))
-    )
-    going = _list_block(plant, state, job, count + (kind == MOVE_BLOCK), slots + 1, 0)
+    going = _list_block(plant, state, job, count, NEVER, 0)
     last = state.lifted[going - 1]
     after, total = edits.node_before(plant, state, machine, slot, job), going
     if kind in (SWAP, TRADE):
         is_running = state.nodes[after].end > slot and after < plant.n_jobs
         first = after if is_running else state.nodes[after].next
+        if first >= plant.n_jobs:
+            return 0, 0
+        count = 1 if kind == SWAP else LONGEST_BLOCK
+        if by_family:
+            first, count = _family_run(plant, state, first)
         after, slot = state.nodes[first].previous, state.nodes[first].start
         until = slot + max(1, state.nodes[last].end - home_start - plant.span // 2)
-        if first >= plant.n_jobs or (
-            machine == node.machine and slot <= state.nodes[last].end and until > home_start
-        ):
-            return 0, 0
-        total = _list_block(plant, state, first, 1 if kind == SWAP else LONGEST_BLOCK, until, going)
-        if is_placed and state.lifted[total - 1] == home:
+        total = _list_block(plant, state, first, count, NEVER if by_family else until, going)
+        final = state.lifted[total - 1]
+        overlaps = slot < state.nodes[last].end and state.nodes[final].end > home_start
+        if machine == node.machine and (overlaps or final == home):
             return 0, 0
     for position in range(going):
         if state.lifted[position] == after:

@@ -7,15 +7,14 @@ and leaving a job out that must run are soft: each breach is a fault, and has a 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ilsrun_pmstvp.kernels.shop.plant import NONE, Plant, Records, record_type
+from ilsrun_pmstvp.kernels.shop.plant import NONE, Indices, Plant, Records, record_type
 from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.tariff import Curves
 
 # The gap before a node belongs to it: the machine goes `off` and `on` there, or these are NONE.
 # A job's changeover, the entry `setup`, runs from `begin` to `start`.
-NODE = record_type("machine begin start end previous next setup off on is_touched")
+NODE = record_type("machine begin start end off on is_touched", index="previous next setup")
 # A change of the load: `level`, plus `sign` times the profile at `source` unless that is NONE.
 # If `machine` is not NONE, it pauses for that machine's downtime.
 STROKE = record_type("begin end source machine", "level sign")
@@ -54,9 +53,9 @@ class State(NamedTuple):
     # The nodes as they were before the edit at hand.
     before: Records
     best: Records
-    touched: NDArray[np.int32]
-    stack: NDArray[np.int32]
-    lifted: NDArray[np.int32]
+    touched: Indices
+    stack: Indices
+    lifted: Indices
     strokes: Records
     ranges: Records
     totals: Records  # one record
@@ -84,9 +83,9 @@ def new_state(plant: Plant, curves: Curves, toll: float) -> State:
         nodes=nodes,
         before=nodes.copy(),
         best=nodes.copy(),
-        touched=np.zeros(len(nodes), np.int32),
-        stack=np.zeros(2 * len(nodes) + 64, np.int32),
-        lifted=np.zeros(jobs + 1, np.int32),
+        touched=np.zeros(len(nodes), np.uint32),
+        stack=np.zeros(2 * len(nodes) + 64, np.uint32),
+        lifted=np.zeros(jobs + 1, np.uint32),
         strokes=np.zeros(12 * len(nodes), STROKE),
         ranges=np.zeros(12 * len(nodes), RANGE),
         totals=totals,

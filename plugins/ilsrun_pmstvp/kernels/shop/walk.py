@@ -13,12 +13,11 @@ from ilsrun_pmstvp.kernels.shop.proposals import SWITCH, propose
 from ilsrun_pmstvp.kernels.shop.state import State
 from ilsrun_pmstvp.model.arrays import TOLERANCE, Ints
 
-# A move that costs more temperatures than this counts as uphill.
-UPHILL = 0.2
-
 
 class Heat(NamedTuple):
     temperature: float
+    # A move that costs more than this counts as uphill.
+    least_uphill: float
     # After each sweep, the weight of each fault grows by `rise`. With none, all shrink by `decay`.
     rise: float
     decay: float
@@ -65,7 +64,7 @@ def walk(
                     delta = price(plant, state, threshold, kind == SWITCH or chance & 1 == 1)
                     is_kept = delta < threshold
                     priced += 1
-                    uphill += is_kept and delta > UPHILL * heat.temperature + heat.least_gain
+                    uphill += is_kept and delta > heat.least_uphill
                 conclude(plant, state, is_kept)
                 if is_kept:
                     keep_if_best(state, heat.least_gain)

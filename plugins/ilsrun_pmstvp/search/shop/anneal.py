@@ -16,10 +16,11 @@ from ilsrun_pmstvp.search.shop.rounds import Pace, Round, Thermostat, doubling_r
 
 Kind = Literal["shift", "relocate", "swap", "block", "trade", "leave-out", "switch"]
 
-COOLING, SEEKING = Cooling((0.1, 0.003)), Cooling((0.05, 0.01), seeking=True)
+COOLING, SEEKING = Cooling((0.07, 0.003)), Cooling((0.05, 0.01), seeking=True)
 # A round stops gaining from more proposals at about this many times the cube of the jobs.
 PROPOSALS_A_CUBED_JOB = 100
 LEAST_PROPOSALS = 100_000
+DOUBLINGS = 4
 
 
 @attrs.define
@@ -64,7 +65,7 @@ class ShopAnneal(ShopPart):
         share = 1.0 if self._has_tried_constructing else self.construct_share
         self._has_tried_constructing = True
         thermostat = Thermostat(cost_unit(run.instance))
-        for attempt, limits in enumerate(doubling_rounds(run, share, self.moves)):
+        for attempt, limits in enumerate(doubling_rounds(run, share, self.moves, DOUBLINGS)):
             start = first_draft(run, 1.0, 0.1 * (attempt > 0)).present()
             if found := self._cool(run, start, limits, SEEKING, thermostat.reheat()):
                 return found

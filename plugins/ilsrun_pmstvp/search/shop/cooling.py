@@ -16,15 +16,17 @@ from ilsrun_pmstvp.search.shop.workspace import Workspace, example
 
 # The shares of the proposals, in the kernels' order.
 MIX = {
-    "shift": 20,
+    "shift": 12,
     "relocate": 28,
     "swap": 24,
-    "block": 12,
-    "trade": 10,
-    "leave-out": 4,
+    "block": 20,
+    "trade": 16,
+    "leave-out": 2,
     "switch": 6,
 }
 LEAST_SWEEP = 256
+# The order of the jobs settles while it is hot, so the cooling starts slowly: by this power.
+LINGER = 1.4
 # In cost units.
 FIRST_WEIGHT, LEAST_WEIGHT, MOST_WEIGHT = 0.5, 0.02, 1e4
 RISE = 0.03
@@ -69,14 +71,18 @@ def cool(
     while not limits.is_over and not (cooling.seeking and candidates.has_any()):
         sweeps, progress = limits.next_stretch(sweep), limits.progress
         heat = kernels.shop.walk.Heat(
-            thermostat.temperature, math.exp(RISE), math.exp(-decay), 1e-9 * space.unit
+            thermostat.temperature,
+            thermostat.least_uphill,
+            math.exp(RISE),
+            math.exp(-decay),
+            1e-9 * space.unit,
         )
         priced, uphill, faultless = kernels.shop.walk.walk(
             space.plant, space.state, mix, heat, sweeps, int(run.rng.integers(2**61))
         )
         run.count("moves", priced)
         limits.count(sweeps * sweep)
-        thermostat.correct(uphill, priced * between(cooling.uphill, progress), limits)
+        thermostat.correct(uphill, priced * between(cooling.uphill, progress**LINGER), limits)
         is_lax = faultless < sweeps * between(FAULTLESS, progress)
         decay = min(max(decay * (0.9 if is_lax else 1.1), RISE / 100), 0.3)
         space.limit_weights(LEAST_WEIGHT, MOST_WEIGHT)
@@ -86,7 +92,7 @@ def cool(
 
 
 def prepare_cooling() -> None:
-    heat = kernels.shop.walk.Heat(1.0, 1.0, 1.0, 1.0)
+    heat = kernels.shop.walk.Heat(1.0, 1.0, 1.0, 1.0, 1.0)
     kernels.shop.walk.walk(*example(), np.zeros(0, np.int64), heat, 0, 0)
 
 

@@ -14,7 +14,7 @@ MOST_PROPOSALS_A_STRETCH = 100_000
 WARMING_SHARE = 0.05
 # The first round is short: it may be enough for a proof, and it measures the speed.
 FIRST_SHARE, FIRST_PROPOSALS_A_JOB = 0.04, 20_000
-SEEKING_PROPOSALS_A_JOB, DOUBLINGS, UNTIMED_ROUNDS = 2_000, 4, 8
+SEEKING_PROPOSALS_A_JOB, UNTIMED_ROUNDS = 3_000, 8
 
 
 def between(ends: tuple[float, float], share: float) -> float:
@@ -50,11 +50,11 @@ class Round:
         return max(1, int(min(wanted, 2 * self.made) / size))
 
 
-def doubling_rounds(run: Run, share: float, counted: int) -> Iterator[Round]:
+def doubling_rounds(run: Run, share: float, counted: int, doublings: int) -> Iterator[Round]:
     """Rounds in search of a first schedule, so that an easy one is not paid for with a long one."""
     deadline, rounds = run.deadline(share), 0
     while not (run.should_stop() or run.has_first_solution or run.elapsed >= deadline):
-        proposals = SEEKING_PROPOSALS_A_JOB * run.instance.n_jobs * 2 ** min(rounds, DOUBLINGS)
+        proposals = SEEKING_PROPOSALS_A_JOB * run.instance.n_jobs * 2 ** min(rounds, doublings)
         if deadline == math.inf and rounds == UNTIMED_ROUNDS:
             return
         yield Round(
@@ -70,10 +70,15 @@ class Thermostat:
     temperature: float
     # What it had settled on when the last round had warmed up: a good first guess for the next.
     warm: float = attrs.field(init=False)
-    _range: tuple[float, float] = attrs.field(init=False)
+    _first: float = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        self.warm, self._range = self.temperature, (1e-5 * self.temperature, 1e3 * self.temperature)
+        self.warm = self._first = self.temperature
+
+    @property
+    def least_uphill(self) -> float:
+        """Smaller rises are trifles. It stops at the first guess, or no heat would be enough."""
+        return min(0.2 * self.temperature, self._first)
 
     def reheat(self) -> "Thermostat":
         self.temperature = self.warm
@@ -84,7 +89,7 @@ class Thermostat:
         # With few moves to go by, a miss says little.
         error = max(-1.0, (wanted - uphill) / (wanted + 1))
         corrected = self.temperature * math.exp((0.35 if is_warming else 0.06) * error)
-        self.temperature = min(max(corrected, self._range[0]), self._range[1])
+        self.temperature = min(max(corrected, 1e-5 * self._first), 1e3 * self._first)
         if limits.progress < 2 * WARMING_SHARE:
             self.warm = self.temperature
 
