@@ -94,8 +94,19 @@ def push(plant: Plant, state: State, source: int, rightwards: bool, along_links:
                 limit = node.end + setup_slots(state, other) if rightwards else node.begin
             else:
                 link = plant.links[index]
-                other = link.other if (link.is_earlier != 0) != rightwards else plant.n_jobs
-                limit = node.end + link.least if rightwards else node.start - link.least
+                other = link.other
+                if (link.is_earlier != 0) != rightwards:
+                    limit = node.end + link.least if rightwards else node.start - link.least
+                elif link.most >= plant.n_slots or state.nodes[other].machine == NONE:
+                    continue
+                else:
+                    # A job that may not be left far behind is drawn along.
+                    length = state.nodes[other].end - state.nodes[other].start
+                    limit = (
+                        node.start - link.most - length
+                        if rightwards
+                        else node.end + link.most + length
+                    )
             if other >= plant.n_jobs or state.nodes[other].machine == NONE:
                 continue
             neighbour, setup = state.nodes[other], setup_slots(state, other)

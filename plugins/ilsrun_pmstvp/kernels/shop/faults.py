@@ -71,3 +71,25 @@ def hold(plant: Plant, state: State, nodes: Records, job: int, sign: float) -> f
             )
             totals.fault_change += is_over - was_over
     return penalty
+
+
+@inner
+def has_fault(plant: Plant, state: State, job: int) -> bool:
+    """Whether it is missing, breaks a link, or works where a resource or the load is over."""
+    node, terms, meter = state.nodes[job], plant.jobs[job], state.meter
+    if node.machine == NONE:
+        return not terms.is_optional
+    for index in range(terms.links_begin, terms.links_end):
+        if link_breach(plant, state.nodes, job, index):
+            return True
+    for index in range(terms.uses_begin, terms.uses_end):
+        use, length = plant.uses[index], node.end - node.start
+        for held in range(min(use.first + use.last, length)):
+            slot = node.start + held_step(use, length, held)
+            if state.held[use.resource, slot] > plant.capacity[use.resource, slot] + TOLERANCE:
+                return True
+    first, last = node.begin // meter.slots_a_period, (node.end - 1) // meter.slots_a_period
+    for period in range(first, (last + 1) * plant.load_matters):
+        if meter.load[period] > meter.limit[period]:
+            return True
+    return False

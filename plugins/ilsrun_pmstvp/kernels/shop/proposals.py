@@ -226,9 +226,11 @@ def _exchange(plant: Plant, state: State, job: int, kind: int, counter: int) -> 
 
 
 @inner
-def propose(plant: Plant, state: State, kind: int, counter: int) -> bool:
+def propose(plant: Plant, state: State, kind: int, focus: int, counter: int) -> bool:
     bits, more = random_bits(counter), random_bits(counter + 1)
     job = below(bits, 0, plant.n_jobs)
+    if state.totals[0].faulty and bits >> 32 & 255 < focus:
+        job = state.faulty[below(bits, 0, state.totals[0].faulty)]
     if kind == LEAVE_OUT and bits >> 21 & 3:
         # Bringing a job back is what is wanted more often, and few are out.
         for _ in range(min(plant.n_jobs, 256)):

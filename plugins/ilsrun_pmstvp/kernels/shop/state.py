@@ -23,7 +23,7 @@ RANGE = record_type("begin end")
 SWITCH = record_type("off on", "off_cost on_cost")
 TOTALS = record_type(
     # The lengths of the lists; then the faults, and how the edit at hand would change them.
-    "touched strokes ranges faults fault_change makespan new_makespan has_moved_resources",
+    "touched strokes ranges faulty faults fault_change makespan new_makespan has_moved_resources",
     # The cost counts from an origin that does not matter.
     "cost cost_change best_cost estimate doubt",
 )
@@ -56,6 +56,8 @@ class State(NamedTuple):
     touched: Indices
     stack: Indices
     lifted: Indices
+    # The jobs that had a part in a fault when that was last looked at.
+    faulty: Indices
     strokes: Records
     ranges: Records
     totals: Records  # one record
@@ -86,6 +88,7 @@ def new_state(plant: Plant, curves: Curves, toll: float) -> State:
         touched=np.zeros(len(nodes), np.uint32),
         stack=np.zeros(2 * len(nodes) + 64, np.uint32),
         lifted=np.zeros(jobs + 1, np.uint32),
+        faulty=np.zeros(jobs + 1, np.uint32),
         strokes=np.zeros(12 * len(nodes), STROKE),
         ranges=np.zeros(12 * len(nodes), RANGE),
         totals=totals,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ilsrun_pmstvp.kernels.chance import random_bits, unit_interval
 from ilsrun_pmstvp.kernels.jit import inner, kernel
-from ilsrun_pmstvp.kernels.shop.faults import link_breach
+from ilsrun_pmstvp.kernels.shop.faults import has_fault, link_breach
 from ilsrun_pmstvp.kernels.shop.meter import refresh_prices
 from ilsrun_pmstvp.kernels.shop.plant import NONE, Plant
 from ilsrun_pmstvp.kernels.shop.pricing import conclude, keep_if_best, price
@@ -23,6 +23,8 @@ class Heat(NamedTuple):
     decay: float
     # A change in cost below this is rounding.
     least_gain: float
+    # Of 256 proposals, so many are for a job that has a part in a fault.
+    focus: int = 0
 
 
 @inner
@@ -44,6 +46,15 @@ def _adapt_weights(plant: Plant, state: State, heat: Heat) -> None:
                 state.link_weight[plant.links[index].index] *= heat.rise if is_broken else kept
 
 
+@inner
+def _list_faulty(plant: Plant, state: State) -> None:
+    totals = state.totals[0]
+    totals.faulty = 0
+    for job in range(plant.n_jobs if totals.faults else 0):
+        state.faulty[totals.faulty] = job
+        totals.faulty += has_fault(plant, state, job)
+
+
 @kernel
 def walk(
     plant: Plant, state: State, mix: Ints, heat: Heat, sweeps: int, counter: int
@@ -54,11 +65,12 @@ def walk(
     """
     priced = uphill = faultless = 0
     for _ in range(sweeps):
+        _list_faulty(plant, state)
         for kind in range(len(mix)):
             for _ in range(mix[kind]):
                 counter += 8
                 is_kept = False
-                if propose(plant, state, kind, counter):
+                if propose(plant, state, kind, heat.focus, counter):
                     chance = random_bits(counter + 7)
                     threshold = heat.least_gain - heat.temperature * math.log(unit_interval(chance))
                     delta = price(plant, state, threshold, kind == SWITCH or chance & 1 == 1)

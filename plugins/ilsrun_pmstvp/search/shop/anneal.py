@@ -12,11 +12,13 @@ from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.search.shop.base import ShopPart, cost_unit, needs_only_order
 from ilsrun_pmstvp.search.shop.cooling import MIX, Cooling, cool, mix_for, prepare_cooling
 from ilsrun_pmstvp.search.shop.recreate import first_draft, prepare_insertion
-from ilsrun_pmstvp.search.shop.rounds import Pace, Round, Thermostat, doubling_rounds
+from ilsrun_pmstvp.search.shop.rounds import Pace, Round, Thermostat, between, doubling_rounds
 
 Kind = Literal["shift", "relocate", "swap", "block", "trade", "leave-out", "switch"]
 
-COOLING, SEEKING = Cooling((0.07, 0.003)), Cooling((0.05, 0.01), seeking=True)
+# The first share of uphill moves: for the first two rounds, and the range for the later ones.
+HEAT, LATER_HEATS, LAST_HEAT = 0.07, (0.03, 0.2), 0.003
+SEEKING = Cooling((0.03, 0.01), seeking=True, first_weight=10.0, focus=0.6)
 # A round stops gaining from more proposals at about this many times the cube of the jobs.
 PROPOSALS_A_CUBED_JOB = 100
 LEAST_PROPOSALS = 100_000
@@ -57,7 +59,10 @@ class ShopAnneal(ShopPart):
         useful = max(LEAST_PROPOSALS, self.effort * PROPOSALS_A_CUBED_JOB * run.instance.n_jobs**3)
         limits = self._pace.next_round(run, useful, self.moves)
         self._thermostat = self._thermostat or Thermostat(cost_unit(run.instance))
-        found = self._cool(run, schedule, limits, COOLING, self._thermostat.reheat())
+        heat = HEAT if run.iterations < 2 else between(LATER_HEATS, run.rng.random())
+        found = self._cool(
+            run, schedule, limits, Cooling((heat, LAST_HEAT)), self._thermostat.reheat()
+        )
         self._pace.note(limits)
         return adopt_if_cheaper(run.instance, schedule, found)
 

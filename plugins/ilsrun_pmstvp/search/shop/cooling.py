@@ -28,7 +28,7 @@ LEAST_SWEEP = 256
 # The order of the jobs settles while it is hot, so the cooling starts slowly: by this power.
 LINGER = 1.4
 # In cost units.
-FIRST_WEIGHT, LEAST_WEIGHT, MOST_WEIGHT = 0.5, 0.02, 1e4
+LEAST_WEIGHT, MOST_WEIGHT = 0.02, 1e4
 RISE = 0.03
 # The share of sweeps that should end without a fault, at the start and at the end.
 FAULTLESS = (0.05, 0.4)
@@ -46,6 +46,10 @@ class Cooling(NamedTuple):
     uphill: tuple[float, float]
     # Stop at the first schedule without a fault.
     seeking: bool = False
+    # In cost units.
+    first_weight: float = 0.5
+    # The share of the proposals that go to jobs with a part in a fault.
+    focus: float = 0.15
 
 
 def mix_for(instance: Instance, shares: Mapping[str, float]) -> Ints:
@@ -65,7 +69,7 @@ def cool(
     run: Run, start: Schedule, mix: Ints, limits: Round, cooling: Cooling, thermostat: Thermostat
 ) -> Schedule | None:
     """The cheapest feasible schedule that the round has met."""
-    space = Workspace(run, start, FIRST_WEIGHT)
+    space = Workspace(run, start, cooling.first_weight)
     space.steering.forget()
     candidates, sweep, decay = _Candidates(space), int(mix.sum()), RISE
     while not limits.is_over and not (cooling.seeking and candidates.has_any()):
@@ -76,6 +80,7 @@ def cool(
             math.exp(RISE),
             math.exp(-decay),
             1e-9 * space.unit,
+            int(256 * cooling.focus),
         )
         priced, uphill, faultless = kernels.shop.walk.walk(
             space.plant, space.state, mix, heat, sweeps, int(run.rng.integers(2**61))
