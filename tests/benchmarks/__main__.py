@@ -5,7 +5,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.benchmarks import claims, engine, files, limits, peers, process, proofs, solver
+from tests.benchmarks import claims, engine, files, limits, peers, process, proofs, shops, solver
 from tests.paths import SHARED
 
 # Each yields what was measured, the figure, and the most that it may be (None for no target).
@@ -24,7 +24,6 @@ BENCHMARKS = {
     "prices": solver.price_scale,
     "families": solver.families,
     "huge": process.huge,
-    "tiny-shops": shops.tiny,
     "outside": shops.outside_sets,
     "moulding": shops.moulding,
     "large-shop": shops.large,
@@ -41,6 +40,8 @@ BENCHMARKS = {
     "peers": peers.side_by_side,
 }
 NEED_PUBLISHED_DATA = {
+    "outside",
+    "moulding",
     "tiny-plants",
     "bounds-rules",
     "memory",

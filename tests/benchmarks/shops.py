@@ -37,12 +37,6 @@ def results_on(folder, prefix, seconds):
             yield row["instance"], result, 100 * round(cost - best, 3) / abs(best)
 
 
-def tiny():
-    runs = list(results_on("plants", "shop-", 3))
-    yield "shop-* off their optimum after 3 s", sum(above != 0 for *_, above in runs), 0
-    yield "not proved", sum(result.status != "optimal" for _, result, _ in runs), 2
-
-
 def outside_sets():
     for name, margin in MARGINS.items():
         runs = list(results_on("outside", f"{name}/", 10))

@@ -87,7 +87,7 @@ def new_state(plant: Plant, curves: Curves, toll: float) -> State:
         best=nodes.copy(),
         touched=np.zeros(len(nodes), np.uint32),
         stack=np.zeros(2 * len(nodes) + 64, np.uint32),
-        lifted=np.zeros(jobs + 1, np.uint32),
+        lifted=np.zeros(2 * jobs, np.uint32),
         faulty=np.zeros(jobs + 1, np.uint32),
         strokes=np.zeros(12 * len(nodes), STROKE),
         ranges=np.zeros(12 * len(nodes), RANGE),
