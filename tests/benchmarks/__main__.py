@@ -5,7 +5,18 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.benchmarks import claims, engine, files, limits, peers, process, proofs, shops, solver
+from tests.benchmarks import (
+    bill,
+    claims,
+    engine,
+    files,
+    limits,
+    peers,
+    process,
+    proofs,
+    shops,
+    solver,
+)
 from tests.paths import SHARED
 
 # Each yields what was measured, the figure, and the most that it may be (None for no target).
@@ -37,9 +48,16 @@ BENCHMARKS = {
     "tiny-plants": proofs.tiny_plants,
     "bounds-rules": proofs.bounds_with_rules,
     "cbc-limit": claims.cbc_on_its_limit,
+    "bill-labs": bill.labs,
+    "bill-speed": bill.scenario_speed,
+    "bill-minutes": bill.finer_time,
+    "bill-scenarios": bill.out_of_sample,
     "peers": peers.side_by_side,
 }
 NEED_PUBLISHED_DATA = {
+    "bill-labs",
+    "bill-speed",
+    "bill-scenarios",
     "outside",
     "moulding",
     "tiny-plants",

@@ -5,6 +5,8 @@ here, whenever the curves are refreshed.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -19,16 +21,34 @@ from ilsrun_pmstvp.model.tariff import Steering, steering_of
 from ilsrun_pmstvp.model.validation import is_feasible
 from ilsrun_pmstvp.search.walker import Walker
 
-MOST_CORNERS = 8
-# Between two refreshes it walks so many times as long as the last one took.
-WALK_PER_REFRESH = 5.0
-REPEATABLE_REFRESHES = 40
+# Between two turns of a chore, so many times as long passes as the last one took.
+PAUSE = 5.0
+REPEATABLE_TURNS = 40
 # Before this share of a round, candidates are too hot to be worth costing.
 COSTED_FROM = 0.6
 
 
 def _steering(run: Run) -> Steering:
-    return steering_of(run.instance, MOST_CORNERS)
+    return steering_of(run.instance)
+
+
+class _Pace:
+    """Keeps a chore to its share of the time, or in a repeatable run to so many turns a round."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._next = run, 0.0
+
+    def is_due(self, progress: float) -> bool:
+        return (progress if self._run.repeatable else self._run.elapsed) >= self._next
+
+    @contextmanager
+    def turn(self, progress: float) -> Iterator[None]:
+        run, began = self._run, self._run.elapsed
+        yield
+        if run.repeatable:
+            self._next = progress + 1 / REPEATABLE_TURNS
+        else:
+            self._next = run.elapsed + PAUSE * (run.elapsed - began)
 
 
 class BillWalker(Walker):
@@ -42,7 +62,7 @@ class BillWalker(Walker):
         self._cheapest: Schedule | None = None
         self._least_cost = math.inf
         self._costs: dict[bytes, float] = {}
-        self._next_refresh = 0.0
+        self._refreshing, self._costing = _Pace(run), _Pace(run)
 
     def _aim(self, curves: Curves) -> Curves:
         if self._seeking:
@@ -72,22 +92,17 @@ class BillWalker(Walker):
         """The curves are followed as they are."""
 
     def follow(self, progress: float) -> None:
-        """Cost the candidate and refresh the curves, if that is due."""
-        run, began = self._run, self._run.elapsed
-        now = progress if run.repeatable else began
-        if not self._follows or (now < self._next_refresh and progress < 1):
+        """Cost the candidate and refresh the curves, each if it is due."""
+        if not self._follows:
             return
-        if self._seeking or progress >= COSTED_FROM:
-            self._cost_record()
-        if self._seeking or progress >= 1:
-            # Another battery plan may mend what breaks the limits under the present one.
-            self._cost(Schedule(self._floor.machine, self._floor.start))
-        if progress < 1:
-            self._refresh(1.0 if self._seeking else progress)
-        if run.repeatable:
-            self._next_refresh = progress + 1 / REPEATABLE_REFRESHES
-        else:
-            self._next_refresh = run.elapsed + WALK_PER_REFRESH * (run.elapsed - began)
+        if progress >= 1:
+            self.candidate()
+        elif self._refreshing.is_due(progress):
+            if (self._seeking or progress >= COSTED_FROM) and self._costing.is_due(progress):
+                with self._costing.turn(progress):
+                    self.candidate()
+            with self._refreshing.turn(progress):
+                self._refresh(1.0 if self._seeking else progress)
 
     def _refresh(self, progress: float) -> None:
         load = self._run.instance.bill.meter.sums(self._meter.load)
@@ -110,7 +125,10 @@ class BillWalker(Walker):
         self._enter(self._steering.varied(self._run.rng))
 
     def candidate(self) -> tuple[float, Schedule]:
-        """The best under the present curves, or else where it stands; and its true cost."""
+        """The best under the present curves, and its true cost.
+
+        If none was within the limits, it is where it stands: another battery plan may mend that.
+        """
         source = self._record if super().best_cost < math.inf else self._floor
         schedule = Schedule(source.machine, source.start)
         return self._cost(schedule), schedule

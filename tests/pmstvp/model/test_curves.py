@@ -7,6 +7,7 @@ from ilsrun_pmstvp.model.bill.battery_plan import best_flows
 from ilsrun_pmstvp.model.bill.curves import Curves, tidied, with_battery, with_corners
 from ilsrun_pmstvp.model.tariff import curves_of, steering_of
 from tests.pmstvp import bills
+from tests.pmstvp.model.test_shop import two_jobs
 
 
 def along(curves, load):
@@ -48,6 +49,18 @@ def test_merged_corners_keep_both_ends_and_stay_near(count):
         assert along(merged, load) == pytest.approx(along(curves, load))
     error = max(np.abs(along(merged, load) - along(curves, load)).max() for load in range(12))
     assert error <= (1e-9 if count > 12 else 120 / count**1.5)
+
+
+def test_merged_scenarios_keep_the_mean_and_the_room_under_the_grid_limit():
+    suns = np.random.default_rng(0).uniform(0, 5, (7, 8))
+    scenarios = [{"solar": sun, "weight": weight} for weight, sun in enumerate(suns)]
+    bill = two_jobs(scenarios=scenarios, grid_limit=3).bill
+    rough = bill.with_fewer_outlooks(3)
+    assert len(rough.outlooks) == 3
+    assert rough.outlooks.probability @ rough.outlooks.solar == pytest.approx(
+        np.arange(7) @ suns / 21
+    )
+    assert rough.grid_room == pytest.approx(bill.grid_room)
 
 
 def test_each_period_takes_the_best_flow_at_the_price_of_stored_energy():

@@ -4,6 +4,7 @@ It is a relaxation: it may charge and discharge at once where prices are negativ
 sell where selling pays more. `battery_plan` closes that gap.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from ilsrun_pmstvp.model.bill.terms import Bill
 FEASIBILITY = 1e-9
 # HiGHS takes 1e20 for infinite, and loses the small prices long before.
 STEEPEST = 1e9
+# Of more possible rows for peaks than the first, only the worst join: so many a scenario in a turn.
+FEW_ROWS, ROWS_A_TURN = 1_000, 8
 
 
 class Dispatch(NamedTuple):
@@ -117,9 +120,10 @@ class DispatchProgram:
         self._load = load
         self._sharing = np.ones(len(self.bill.peaks)) if sharing is None else sharing
         self._set_load()
+        has_many = sum(each.size for each in self._has_row) > FEW_ROWS
         while (values := self.run()) is not None:
             thresholds = values[self._thresholds] * self.unit
-            if not self.add_peak_rows(self.net_flows(values), thresholds):
+            if not self.add_peak_rows(self.net_flows(values), thresholds, only_worst=has_many):
                 duals = np.array(self.model.getSolution().row_dual)
                 worth = duals[self._balance] * self.bill.typical_price
                 return Dispatch(self.flows(values), worth, thresholds)
@@ -147,12 +151,15 @@ class DispatchProgram:
         shared_by = self._sharing[charge] * self.bill.meter.lengths[period]
         return self._peak_prices[charge, scenario] / shared_by
 
-    def add_peak_rows(self, flows: Floats, thresholds: Floats) -> bool:
+    def add_peak_rows(self, flows: Floats, thresholds: Floats, *, only_worst: bool = False) -> bool:
         """Add the missing rows that these flows break. Returns whether there were any."""
         net, before = self.bill.net(self._load, flows), self._peak_rows.size
         for index, (peak, has_row) in enumerate(zip(self.bill.peaks, self._has_row, strict=True)):
-            is_over: Flags = peak.rates(net) > thresholds[index, :, None] + FEASIBILITY * self.unit
-            scenario, at = np.nonzero(is_over & ~has_row)
+            excess = np.where(has_row, 0.0, peak.rates(net) - thresholds[index, :, None])
+            is_over = excess > FEASIBILITY * self.unit
+            if only_worst:
+                is_over &= _worst(excess, math.ceil(self._sharing[index]) + ROWS_A_TURN)
+            scenario, at = np.nonzero(is_over)
             if not at.size:
                 continue
             has_row |= is_over
@@ -187,6 +194,14 @@ class DispatchProgram:
         efficiency = self.battery.efficiency
         changes = values[self.charge] * efficiency - values[self.discharge] / efficiency
         return self.battery.flows_for(changes * self.unit)
+
+
+def _worst(excess: Floats, count: int) -> Flags:
+    """Each period's worst scenario, and each scenario's `count` worst periods."""
+    is_worst = np.zeros(excess.shape, dtype=bool)
+    np.put_along_axis(is_worst, excess.argmax(axis=0)[None], True, axis=0)
+    np.put_along_axis(is_worst, np.argsort(-excess, axis=1)[:, :count], True, axis=1)
+    return is_worst
 
 
 def _indices(indices: Ints) -> Any:

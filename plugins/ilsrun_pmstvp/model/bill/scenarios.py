@@ -83,6 +83,17 @@ class Outlooks:
     def __len__(self) -> int:
         return len(self.probability)
 
+    def merged(self, count: int) -> "Outlooks":
+        """At most so many, each the mean of scenarios with about as much surplus in all."""
+        order = np.argsort(self.surplus.sum(axis=1), kind="stable")
+        groups = np.array_split(order[self.probability[order] > 0], count)
+        chances = np.array([np.isin(np.arange(len(self)), each) for each in groups if each.size])
+        chances = chances * self.probability
+        shares = chances / chances.sum(axis=1, keepdims=True)
+        tables = (self.buy, self.sell, self.solar, self.base_load, self.surplus)
+        labels = tuple(map(str, range(len(shares))))
+        return Outlooks(labels, chances.sum(axis=1), *(shares @ table for table in tables))
+
     def trade(self, net: Floats) -> Floats:
         """[scenario, period]: the cost of buying `net`, or of selling where it is negative."""
         return np.where(net > 0, self.buy, self.sell) * net

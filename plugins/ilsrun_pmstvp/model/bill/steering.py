@@ -20,9 +20,11 @@ MOST_CORNERS = 8
 # A peak is priced as the mean of its highest periods, or else only the highest would feel it. Their
 # number is that of all its periods to this power, at the start of a search and at its end.
 SHARING = (0.7, 0.1)
-# How far a period's flow may leave the plan, as a share of the battery's range. In the end it may
-# not, so that the search gains only what the battery can deliver.
+# How far a period's flow may leave the plan, as a share of the battery's range. In the end not
+# far, so that the search counts only on what the battery can deliver.
 FREEDOM = (0.7, 0.15)
+# With more scenarios times periods, the battery is steered by a few merged scenarios.
+MOST_STEERING_CELLS, STEERING_OUTLOOKS = 1_500, 3
 # The weight of the newest load in the prices.
 NEWS = 0.3
 # The ranges from which `varied` draws: the shift of a peak, as a share of the mean load; the
@@ -49,7 +51,7 @@ class Steering:
         spreads = outlooks.probability[:, None] * (outlooks.buy - outlooks.sell)
         slope = outlooks.probability @ outlooks.sell
         self._trade = tidied(Curves(bill.meter.slots, slope, outlooks.surplus, spreads, most))
-        self._programs: dict[str, DispatchProgram] = {}
+        self._programs: dict[bool, DispatchProgram] = {}
         self._last: Dispatch | None = None
         self._mean_load = 0.0
         # Whether `refresh` can change the curves.
@@ -77,7 +79,7 @@ class Steering:
 
     def anchor(self, load: Floats) -> None:
         """Take the true prices of this load as those that `varied` strays from."""
-        self._last = self._softened(self._dispatch("settling", load, None))
+        self._last = self._softened(self._dispatch(load, None))
         self._mean_load = float(load.sum() / self._bill.meter.lengths.sum())
 
     def varied(self, rng: np.random.Generator) -> Curves:
@@ -101,26 +103,37 @@ class Steering:
     def settle(self, load: Floats) -> Settlement:
         """Quicker than `best_flows`, and the same unless a price is negative or sell tops buy."""
         bill = self._bill
-        flows = self._dispatch("settling", load, None).flows if bill.battery else None
+        flows = self._dispatch(load, None).flows if bill.battery else None
         room = bill.room_beside(0.0 if flows is None else flows)
         is_within = (load <= room + TOLERANCE).all()
         return Settlement(bill.cost(load, flows) if is_within else math.inf, flows)
 
-    def _dispatch(self, purpose: str, load: Floats, sharing: Floats | None) -> Dispatch:
+    def _dispatch(self, load: Floats, sharing: Floats | None) -> Dispatch:
+        """With `sharing` for steering, and else for the true cost."""
         bill, battery = self._bill, self._bill.battery
+        flows, worth = np.zeros(len(load)), np.full(len(load), bill.typical_price)
         if battery:
-            # One for each purpose, since each starts best from its own last answer.
-            if purpose not in self._programs:
-                self._programs[purpose] = DispatchProgram(bill, battery)
-            if solved := self._programs[purpose].solve(load, sharing):
+            program = self._program(battery, is_for_steering=sharing is not None)
+            solved = program.solve(load, sharing)
+            if solved and program.bill is bill:
                 return solved
-        flows = battery.least_flows() if battery else np.zeros(len(load))
+            flows, worth = solved[:2] if solved else (battery.least_flows(), worth)
         net, thresholds = bill.net(load, flows), np.empty((len(bill.peaks), len(bill.outlooks)))
         for index, peak in enumerate(bill.peaks):
             rank = -1 if sharing is None else -math.ceil(sharing[index])
             rates = np.partition(peak.rates(net), rank, axis=1)[:, rank]
             thresholds[index] = np.maximum(rates, peak.paid)
-        return Dispatch(flows, np.full(len(load), bill.typical_price), thresholds)
+        return Dispatch(flows, worth, thresholds)
+
+    def _program(self, battery: Battery, *, is_for_steering: bool) -> DispatchProgram:
+        """One for each purpose, since each starts best from its own last answer."""
+        if is_for_steering not in self._programs:
+            bill, scenarios = self._bill, len(self._bill.outlooks)
+            is_large = scenarios * len(bill.meter) > MOST_STEERING_CELLS
+            if is_for_steering and is_large and scenarios > STEERING_OUTLOOKS:
+                bill = bill.with_fewer_outlooks(STEERING_OUTLOOKS)
+            self._programs[is_for_steering] = DispatchProgram(bill, battery)
+        return self._programs[is_for_steering]
 
     def _sharing(self, power: float) -> Floats:
         return np.array([len(peak.periods) ** power for peak in self._bill.peaks])
@@ -133,7 +146,7 @@ class Steering:
     def _curves_for(self, load: Floats, progress: float) -> Curves:
         power, freedom = (first + progress * (last - first) for first, last in (SHARING, FREEDOM))
         sharing = self._sharing(power)
-        new = self._softened(self._dispatch("steering", load, sharing))
+        new = self._softened(self._dispatch(load, sharing))
         pairs = zip(self._last or new, new, strict=True)
         self._last = Dispatch(*(old + NEWS * (each - old) for old, each in pairs))
         return self._curves_at(self._last, sharing, freedom)

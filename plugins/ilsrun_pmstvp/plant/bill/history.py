@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ilsrun import InputError
 from ilsrun_pmstvp.model.arrays import MAX_CELLS, Floats, Ints
+from ilsrun_pmstvp.model.bill.scenarios import AMOUNTS
 from ilsrun_pmstvp.plant.clock import DAY
 from ilsrun_pmstvp.plant.horizon import Horizon
 
@@ -33,9 +34,15 @@ def past_horizon(horizon: Horizon, first: float, last: float, most_days: int) ->
     return Horizon(attrs.evolve(calendar, start=begin), days * a_day)
 
 
-def draws(forecast: Floats, errors: Floats, slots_a_day: int) -> Floats:
+def draws(
+    key: str, forecast: Floats, expected: Floats, outcome: Floats, slots_a_day: int
+) -> Floats:
     """[first day, slot]: the forecast plus the errors of each run of past days."""
-    return forecast + sliding_window_view(errors, len(forecast))[::slots_a_day]
+    series = forecast + sliding_window_view(outcome - expected, len(forecast))[::slots_a_day]
+    if key == "solar":
+        # No error brings sun at night, or more than the panels have ever given.
+        series = np.minimum(series, max(outcome.max(), forecast.max())) * (forecast > 0)
+    return np.maximum(series, 0.0) if key in AMOUNTS else series
 
 
 def reduced(series: Floats, count: int) -> tuple[Ints, Floats]:

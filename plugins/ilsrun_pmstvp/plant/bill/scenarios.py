@@ -121,11 +121,7 @@ class ScenarioReader:
             forecast = self._series[key]
             _check_levels(key, forecast, expected, outcome)
         a_day = 1440 // calendar.slot_minutes
-        series = history.draws(forecast, outcome - expected, a_day)
-        if key == "solar":
-            # No error brings sun at night, or more than the panels have ever given.
-            series = np.minimum(series, max(outcome.max(), forecast.max())) * (forecast > 0)
-        series = np.maximum(series, 0.0) if key in AMOUNTS else series
+        series = history.draws(key, forecast, expected, outcome, a_day)
         rows, shares = history.reduced(series, source.count)
         days = [f"{past.calendar.time_of(slot):%Y-%m-%d}" for slot in range(0, past.slots, a_day)]
         self._findings.notes.append(
