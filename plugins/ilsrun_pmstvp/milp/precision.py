@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats
 from ilsrun_pmstvp.model.cost import turnover_of
 from ilsrun_pmstvp.model.cost_step import cost_grid
 from ilsrun_pmstvp.model.instance import Instance
@@ -67,6 +67,8 @@ def doubt_about_feasibility(instance: Instance) -> str | None:
             return "the battery dwarfs the jobs"
         if _has_faint(powers, instance.typical_draw):
             return "the battery is tiny beside the jobs"
+        if instance.typical_draw < WIDEST_RANGE * TOLERANCE:
+            return "the draws are so small that a battery could gain by the tolerance on limits"
     return None
 
 

@@ -29,11 +29,18 @@ _ENERGIES = (
 
 def small_shop(seed, *, with_bill=False):
     """The data of a shop that is small enough to enumerate."""
-    sizes = (4, 2, 8) if seed % 3 else (3, 3, 8) if seed % 2 else (4, 1, 12)
-    sizes = dict(zip(("most_jobs", "most_machines", "most_slots"), sizes, strict=True))
+    jobs, machines, slots = (4, 2, 8) if seed % 3 else (3, 3, 8) if seed % 2 else (4, 1, 10)
+    sizes = {"most_jobs": jobs, "most_machines": machines, "most_slots": slots}
     if with_bill:
-        return bills.bill_data(seed, shop=seed % 5 > 1, **sizes)
-    return shops.shop_data(seed, **sizes)
+        data = bills.bill_data(seed, shop=seed % 5 > 1, **sizes)
+    else:
+        data = shops.shop_data(seed, **sizes)
+    # Each switched machine multiplies the loads by up to some thousands.
+    switched = [machine for machine in data["machines"] if "warm_up" in machine]
+    for machine in switched[2 if len(data["jobs"]) < 3 and len(data["buy"]) < 7 else 1 :]:
+        for key in ("warm_up", "cool_down", "starts_on"):
+            del machine[key]
+    return data
 
 
 def awkward_shop(seed):

@@ -9,9 +9,11 @@ import pytest
 
 import ilsrun
 from ilsrun_pmstvp import Instance, Schedule, moves
+from ilsrun_pmstvp.formats.json_instance import instance_from_data
 from ilsrun_pmstvp.model.cost_step import common_step, round_bound
 from tests.pmstvp import small
 from tests.pmstvp.claims import differential
+from tests.pmstvp.claims.awkward_shops import awkward_shop
 from tests.pmstvp.solvers import SOLVERS, skip_without
 
 
@@ -59,6 +61,12 @@ def test_no_claim_about_a_shop_or_a_bill_contradicts_brute_force(solver):
 def test_seeds_that_once_gave_a_false_claim(seed):
     with differential.one_solver_process():
         assert [each for each in differential.trials(seed, ["highs"]) if each[2]] == []
+
+
+def test_a_battery_of_the_size_of_the_tolerance_makes_no_proof():
+    instance = instance_from_data(awkward_shop(63))
+    assert instance.bill.battery.capacity < 1e-6
+    assert solve(instance, "paper-milp", "highs").status == "feasible"
 
 
 def test_the_differential_test_notices_a_false_claim():

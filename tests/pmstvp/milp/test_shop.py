@@ -37,7 +37,7 @@ def alike(data):
 
 @given(seed=small.seeds)
 def test_the_optimum_is_that_of_brute_force(ask, seed):
-    data = alike(small_shop(seed)) if seed % 4 == 0 else small_shop(seed)
+    data = alike(shops.shop_data(seed, 3, 2, 6)) if seed % 4 == 0 else small_shop(seed)
     instance, expected = instance_from_data(data), brute_force(data).optimum
     for formulation, solver in product(FORMULATIONS, usable_solvers()):
         answer = ask(instance, Schedule.empty(instance), formulation, solver)
