@@ -27,6 +27,7 @@ WORK_A_SECOND = 3e9
 WORK_A_CALL = 2e8
 WORK_IN_ALL = 3e10
 LEAST_STEPS = 2000
+MANY_STEPS = 250
 LEAST_GROUP = 20
 # A small instance has few prices to find.
 STEPS_A_SLOT = 20
@@ -66,6 +67,10 @@ class Ascent:
         groups = math.ceil(min(steps, LEAST_STEPS) * self._work / affordable)
         groups = max(1, min(groups, self._trees // LEAST_GROUP))
         steps = math.ceil(min(steps, WORK_IN_ALL * groups / self._work))
+        # Large steps leave noise in the prices, which only many exact steps take out again.
+        plenty = affordable * groups / self._work / MANY_STEPS
+        first_rate = FIRST_RATE * min(groups**-0.9, plenty**1.3)
+        last_rate = min(LAST_RATE, first_rate / 10)
         taken, progress = 0, 0.0
         while progress < 1 and self.bound < run.best_cost and not run.should_stop():
             value = self._evaluate([taken % groups], groups, run.should_stop)
@@ -73,7 +78,7 @@ class Ascent:
                 break
             if groups == 1:
                 self._keep(value)
-            self._step(FIRST_RATE * (LAST_RATE / FIRST_RATE) ** progress)
+            self._step(first_rate * (last_rate / first_rate) ** progress)
             taken += 1
             progress = max(taken / steps, (run.elapsed - began) / max(seconds, 1e-9))
         run.count("steps", taken)
