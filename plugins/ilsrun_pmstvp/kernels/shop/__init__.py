@@ -14,13 +14,13 @@ if TYPE_CHECKING:
         loading,
         orders,
         plant,
-        proposals,
         state,
         timing,
+        timing_costs,
         walk,
     )
 
-__all__ = ["insertion", "loading", "orders", "plant", "proposals", "state", "timing", "walk"]
+__all__ = ["insertion", "loading", "orders", "plant", "state", "timing", "timing_costs", "walk"]
 
 if not TYPE_CHECKING:
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 from ilsrun_pmstvp.kernels.chance import random_bits, unit_interval
 from ilsrun_pmstvp.kernels.jit import inner, kernel
 from ilsrun_pmstvp.kernels.shop.faults import has_fault, link_breach
+from ilsrun_pmstvp.kernels.shop.kinds import SWITCH
 from ilsrun_pmstvp.kernels.shop.meter import refresh_prices
 from ilsrun_pmstvp.kernels.shop.plant import NONE, Plant
 from ilsrun_pmstvp.kernels.shop.pricing import conclude, keep_if_best, price
-from ilsrun_pmstvp.kernels.shop.proposals import SWITCH, propose
+from ilsrun_pmstvp.kernels.shop.proposals import propose
 from ilsrun_pmstvp.kernels.shop.state import State
 from ilsrun_pmstvp.model.arrays import TOLERANCE, Ints
 

@@ -26,7 +26,9 @@ def retime_all(space: Workspace) -> bool:
     run, plant, state, before = space.run, space.plant, space.state, float(space.totals["cost"])
     machines = state.nodes["machine"][: plant.n_jobs]
     counts = np.bincount(machines[machines >= 0], minlength=plant.n_machines)
-    tables = kernels.shop.timing.new_tables(plant, min(counts.max(), MOST_CELLS // plant.n_slots))
+    tables = kernels.shop.timing_costs.new_tables(
+        plant, min(counts.max(), MOST_CELLS // plant.n_slots)
+    )
     for machine in run.rng.permutation(plant.n_machines).tolist():
         if run.should_stop():
             break
@@ -38,7 +40,7 @@ def retime_all(space: Workspace) -> bool:
 
 def prepare_timing() -> None:
     plant, state = example()
-    kernels.shop.timing.retime(plant, state, kernels.shop.timing.new_tables(plant, 0), 0, 0)
+    kernels.shop.timing.retime(plant, state, kernels.shop.timing_costs.new_tables(plant, 0), 0, 0)
 
 
 @attrs.frozen
