@@ -17,10 +17,14 @@ from ilsrun_pmstvp.search.shop.rounds import Pace, Round, Thermostat, between, d
 Kind = Literal["shift", "relocate", "swap", "block", "trade", "leave-out", "switch"]
 
 # The first share of uphill moves: for the first two rounds, and the range for the later ones.
-HEAT, LATER_HEATS, LAST_HEAT = 0.07, (0.03, 0.2), 0.003
+HEAT, LATER_HEATS, LAST_HEAT = 0.07, (0.04, 0.15), 0.003
 SEEKING = Cooling((0.03, 0.01), seeking=True, first_weight=10.0, focus=0.6)
+# Between the hot rounds come short, cool ones, which keep what a perturbation has made. They get
+# this share of the proposals, and at least the last moments of a run.
+POLISHING, POLISH_SHARE, LAST_SHARE = Cooling((0.02, 0.002), first_weight=2.0), 0.3, 0.04
+POLISH_PROPOSALS_A_JOB = 1000
 # A round stops gaining from more proposals at about this many times the cube of the jobs.
-PROPOSALS_A_CUBED_JOB = 100
+PROPOSALS_A_CUBED_JOB = 30
 LEAST_PROPOSALS = 100_000
 DOUBLINGS = 4
 
@@ -31,7 +35,8 @@ class ShopAnneal(ShopPart):
 
     A move is one of the `kinds`, and pushes other jobs out of its way. Each call is a round from
     hot to cold. Large instances get one for all the time left, and small ones many: `effort`
-    scales their length. Under an iteration limit a round makes at most `moves` proposals.
+    scales their length. Short, cool rounds come between them.
+    Under an iteration limit a round makes at most `moves` proposals.
 
     As a constructor it anneals the faults of an inserted schedule away. Its first call gets the
     `construct_share` of the time left, and a later call the rest.
@@ -44,7 +49,9 @@ class ShopAnneal(ShopPart):
     moves: int = attrs.field(default=300_000, validator=ge(1))
     construct_share: float = attrs.field(default=0.4, validator=[gt(0), le(1)])
     _pace: Pace = attrs.field(factory=Pace, init=False)
-    _thermostat: Thermostat | None = attrs.field(default=None, init=False)
+    _thermostats: dict[bool, Thermostat] = attrs.field(factory=dict, init=False)
+    _hot_rounds: int = attrs.field(default=0, init=False)
+    _polish_due: float = attrs.field(default=0.0, init=False)
     _has_tried_constructing: bool = attrs.field(default=False, init=False)
 
     def declines(self, instance: Instance) -> str | None:
@@ -56,15 +63,23 @@ class ShopAnneal(ShopPart):
         prepare_cooling()
 
     def improve(self, schedule: Schedule, run: Run) -> float:
-        useful = max(LEAST_PROPOSALS, self.effort * PROPOSALS_A_CUBED_JOB * run.instance.n_jobs**3)
-        limits = self._pace.next_round(run, useful, self.moves)
-        self._thermostat = self._thermostat or Thermostat(cost_unit(run.instance))
-        heat = HEAT if run.iterations < 2 else between(LATER_HEATS, run.rng.random())
-        found = self._cool(
-            run, schedule, limits, Cooling((heat, LAST_HEAT)), self._thermostat.reheat()
-        )
-        self._pace.note(limits)
-        return adopt_if_cheaper(run.instance, schedule, found)
+        instance = run.instance
+        useful = max(LEAST_PROPOSALS, self.effort * PROPOSALS_A_CUBED_JOB * instance.n_jobs**3)
+        is_polishing = self._hot_rounds > 1 and self._polish_due > 0
+        if is_polishing:
+            limits = Round(run, POLISH_PROPOSALS_A_JOB * instance.n_jobs, run.remaining)
+            cooling = POLISHING
+        else:
+            limits = self._pace.next_round(run, useful, self.moves, 1 - LAST_SHARE)
+            heat = HEAT if self._hot_rounds < 2 else between(LATER_HEATS, run.rng.random())
+            cooling = Cooling((heat, LAST_HEAT))
+        thermostat = self._thermostats.setdefault(is_polishing, Thermostat(cost_unit(instance)))
+        found = self._cool(run, schedule, limits, cooling, thermostat.reheat())
+        self._polish_due += limits.made * (POLISH_SHARE - is_polishing)
+        if not is_polishing:
+            self._hot_rounds += 1
+            self._pace.note(limits)
+        return adopt_if_cheaper(instance, schedule, found)
 
     def construct(self, run: Run) -> Schedule | None:
         share = 1.0 if self._has_tried_constructing else self.construct_share
