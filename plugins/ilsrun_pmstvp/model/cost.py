@@ -29,6 +29,8 @@ def flows_under(instance: Instance, load: Floats, given: Floats | None) -> Float
 
 
 def flows_of(instance: Instance, schedule: Schedule) -> Floats | None:
+    if "battery" not in instance.rules:
+        return None
     return flows_under(instance, load_of(instance, schedule), schedule.battery)
 
 

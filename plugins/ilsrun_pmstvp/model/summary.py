@@ -69,7 +69,8 @@ def summarise(instance: Instance, schedule: Schedule) -> dict[str, str]:
     when = wording.moment(instance, int(bill.meter.begins[rates.argmax()]))
     facts["peak"] = f"{wording.power(instance, rates.max())} at {when}"
     facts |= rule_facts.bill_outcome(instance, load, flows, cost)
-    facts |= rule_facts.shop_outcome(instance, timeline_of(instance, schedule))
+    if any(instance.shop):
+        facts |= rule_facts.shop_outcome(instance, timeline_of(instance, schedule))
     return facts | {"saving": _saving(instance, cost, baseline)}
 
 

@@ -44,7 +44,8 @@ class Anneal:
     instances get one round for all the time left, and small ones many: `effort` scales their
     length. Under an iteration limit a round makes at most `moves` proposals.
 
-    It takes every bill. Peaks and a battery enter as prices, which follow the load while it cools.
+    It takes every bill. Peaks and a battery enter as prices, which follow the load while it cools;
+    with few jobs, short walks under random prices then take the place of tempering.
 
     As a constructor it packs the jobs with no regard for the cap, and anneals the excess away.
     Its first call gets the `construct_share` of the time left, and a later call the rest.

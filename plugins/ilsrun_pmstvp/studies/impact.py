@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun_pmstvp.model.cost import cost_of
+from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.cost import cost_of, flows_of
 from ilsrun_pmstvp.model.instance import TOLERANCE, Instance
 from ilsrun_pmstvp.model.load import load_of
 from ilsrun_pmstvp.model.places import job_profiles
@@ -45,14 +46,25 @@ def averaged(instance: Instance) -> Instance:
     return instance.replace(consumption=[each[instance.machine_class] for each in flat])
 
 
+def _load_and_cap(instance: Instance, plan: Schedule) -> tuple[Floats, Floats]:
+    """[slot]: as means over the meter periods, in the worst scenario, under the tighter limit."""
+    if instance.has_plain_bill:
+        return load_of(instance, plan) + instance.base_load, instance.cap
+    bill, meter, flows = instance.bill, instance.bill.meter, flows_of(instance, plan)
+    base_load = bill.outlooks.base_load.max(axis=0)
+    load = meter.sums(load_of(instance, plan)) + base_load
+    cap = bill.room_beside(0.0 if flows is None else flows) + base_load
+    return meter.spread(load / meter.lengths), meter.spread(cap / meter.lengths)
+
+
 def impact_of(instance: Instance, plan: Schedule) -> Impact:
     for violation in violations_of(instance, plan):
         if violation.kind != "cap":
             raise InputError(f"the plan cannot be run at all: {violation.message}")
-    load = load_of(instance, plan) + instance.base_load
-    over = load > instance.cap + TOLERANCE
-    excess = (load - instance.cap)[over] if over.any() else np.zeros(1)
-    caps = instance.cap[over] if over.any() else np.ones(1)
+    load, cap = _load_and_cap(instance, plan)
+    over = load > cap + TOLERANCE
+    excess = (load - cap)[over] if over.any() else np.zeros(1)
+    caps = cap[over] if over.any() else np.ones(1)
     return Impact(
         feasible=not over.any(),
         planned_cost=cost_of(averaged(instance), plan),

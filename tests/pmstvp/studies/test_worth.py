@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from ilsrun_pmstvp import Instance, write_instance
+from ilsrun_pmstvp import Instance, Schedule, write_instance
+from ilsrun_pmstvp.studies.impact import impact_of
 from tests.framework.cli.in_process import command
 from tests.pmstvp.plant.files import write_plant
 
@@ -41,6 +42,13 @@ def test_scenarios_gain_where_the_mean_hides_a_corner(tmp_path):
     write_instance(instance, tmp_path / "plant.json")
     found = json.loads(impact(tmp_path / "plant.json", "--scenarios", "--json").stdout)
     assert (found["cost"], found["cost_of_mean_plan"], found["gain"]) == (2, 5, 3)
+
+
+def test_true_profiles_are_judged_by_the_meter_period():
+    instance = Instance.build(consumption=[[4, 0, 4]], machines=1, buy=[1] * 4, meter_slots=2)
+    plan = Schedule([0], [0])
+    assert impact_of(instance.replace(cap=2), plan).feasible
+    assert impact_of(instance.replace(grid_limit=1.5), plan).total_excess == 2
 
 
 @pytest.mark.parametrize(
