@@ -251,6 +251,12 @@ def test_hours_are_counted_across_a_clock_change(days, heading, labels, tmp_path
     assert (values, said) == ([LOADS[n % 24] for n in range(len(labels))], "")
 
 
+def test_ends_in_utc_show_by_the_plants_clock_across_its_change(tmp_path):
+    rows = "".join(f"2025-03-30T{hour:02}:00Z,{LOADS[hour]}\n" for hour in range(23))
+    values, said = series(tmp_path, f"time,kW\n{rows}", "base_load", start=SPRING[0], end=SPRING[1])
+    assert (values, "read as the end" in said) == (LOADS[:23], True)
+
+
 def test_a_row_for_the_skipped_hour_is_left_out_if_the_zone_is_stated(tmp_path):
     content = DAY_OF_PRICES.replace("2025-06-17", SPRING[0]).replace("time", "MTU (CET/CEST)")
     values, said = series(tmp_path, content, start=SPRING[0], end=SPRING[1])

@@ -75,7 +75,7 @@ def inferred_marks(stamps: Stamps, is_price: bool, calendar: Calendar) -> Marks:
     first, last = walls[edges] % DAY
     if step is None or not 60 <= step <= HOUR:
         return UNSTATED
-    if first == 0:
+    if first == 0 and (last == DAY - step or np.isnan(stamps.offsets[edges]).any()):
         return Marks("start", "the rows begin at 00:00")
     moments = walls[edges] - stamps.offsets[edges]
     is_placed = not np.isnan(moments).any()
