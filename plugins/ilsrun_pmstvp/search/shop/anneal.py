@@ -23,6 +23,8 @@ SEEKING = Cooling((0.03, 0.01), seeking=True, first_weight=10.0, focus=0.6)
 # this share of the proposals, and at least the last moments of a run.
 POLISHING, POLISH_SHARE, LAST_SHARE = Cooling((0.02, 0.002), first_weight=2.0), 0.3, 0.04
 POLISH_PROPOSALS_A_JOB = 1000
+# Most proposals break a resource's limit, so the same share of uphill moves would be far hotter.
+WITH_RESOURCES = 0.3
 # A round stops gaining from more proposals at about this many times the cube of the jobs.
 PROPOSALS_A_CUBED_JOB = 30
 LEAST_PROPOSALS = 100_000
@@ -73,6 +75,9 @@ class ShopAnneal(ShopPart):
             limits = self._pace.next_round(run, useful, self.moves, 1 - LAST_SHARE)
             heat = HEAT if self._hot_rounds < 2 else between(LATER_HEATS, run.rng.random())
             cooling = Cooling((heat, LAST_HEAT))
+        if instance.shop.resources:
+            first, last = cooling.uphill
+            cooling = cooling._replace(uphill=(WITH_RESOURCES * first, WITH_RESOURCES * last))
         thermostat = self._thermostats.setdefault(is_polishing, Thermostat(cost_unit(instance)))
         found = self._cool(run, schedule, limits, cooling, thermostat.reheat())
         self._polish_due += limits.made * (POLISH_SHARE - is_polishing)
