@@ -2,6 +2,7 @@
 
 import ilsrun
 from ilsrun_pmstvp.model.cost import cost_of
+from tests.pmstvp.solvers import SOLVERS, obstacle_to
 
 # No bound's prices go into the models, so the solvers share nothing but the formulation.
 _MILP = {"max_entries": 10**7, "first_share": 1.0, "share": 1.0}
@@ -13,7 +14,7 @@ METHODS = {
             "search": {"constructors": "insertion", "operators": "milp-proof"},
             "plugin": {"milp-proof": _MILP | {"solver": solver}},
         }
-        for solver in ("highs", "cbc")
+        for solver in ("highs", "cbc", "gurobi")
     },
 }
 ENOUGH = 2
@@ -23,7 +24,8 @@ def witnesses_of(instance, schedule, seconds, known=()):
     """The methods that prove the schedule optimal. Raises if one finds a cheaper one."""
     found, cost = list(known), cost_of(instance, schedule)
     for name, config in METHODS.items():
-        if len(found) < ENOUGH and name not in found:
+        is_usable = name not in SOLVERS or obstacle_to(name) is None
+        if len(found) < ENOUGH and name not in found and is_usable:
             stop = {"stop": {"seconds": seconds, "stall_iterations": 1}}
             result = ilsrun.solve(instance, config | stop, initial=schedule, workers=1)
             if result.objective < cost - 1e-9 * abs(cost):
