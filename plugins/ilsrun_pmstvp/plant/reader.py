@@ -16,7 +16,7 @@ from ilsrun_pmstvp.plant.findings import Findings
 from ilsrun_pmstvp.plant.horizon import horizon_of
 from ilsrun_pmstvp.plant.jobs import JobReader
 from ilsrun_pmstvp.plant.machines import read_machines
-from ilsrun_pmstvp.plant.series.keys import read_series
+from ilsrun_pmstvp.plant.series_keys import read_series
 from ilsrun_pmstvp.plant.spec import (
     SERIES,
     VERSION,

@@ -67,7 +67,10 @@ def meet_deadlines(
     run, plant, kernel, unit = space.run, space.plant, kernels.shop.orders, space.unit
     prices = space.state.meter.price_until
     if seeking:
-        plant, prices = _counting_work(plant), unit * np.arange(plant.n_slots + 1)
+        plant, prices = (
+            _counting_work(plant),
+            np.linspace(0.0, unit * plant.n_slots, plant.n_slots + 1),
+        )
     # The more jobs there are, the more the total of their work decides.
     lean = run.rng.random() ** (LEANING_JOBS / plant.n_jobs)
     orders = _orders(space, plant, between(WORK_WEIGHTS, lean) * prices)
