@@ -130,12 +130,18 @@ def _build(kind: Any, fields: dict[str, Any]) -> Any:
 
 def _own_classes(*members: type) -> dict[str, Any]:
     """The classes that a file may name: the plugin's own, and the records that it has imported."""
-    packages = {member.__module__.partition(".")[0] for member in members} - {"builtins", "numpy"}
-    return {
-        kind.__qualname__: kind
+    modules = {member.__module__ for member in members} - {"builtins", "numpy"}
+    packages = {name.partition(".")[0] for name in modules} - {"numpy"}
+
+    def is_own(kind: type) -> bool:
+        return kind.__module__.partition(".")[0] in packages
+
+    found = [
+        ((name in modules, is_own(kind)), kind)
         for name, module in list(sys.modules.items())
         if name.partition(".")[0] in packages
         for kind in list(vars(module).values())
-        if isinstance(kind, type)
-        and (kind.__module__.partition(".")[0] in packages or _declared_fields(kind))
-    }
+        if isinstance(kind, type) and (is_own(kind) or _declared_fields(kind))
+    ]
+    # Of two with one name, the one that the problem's module knows wins, and then the plugin's own.
+    return {kind.__qualname__: kind for _, kind in sorted(found, key=lambda pair: pair[0])}

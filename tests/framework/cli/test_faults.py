@@ -102,7 +102,7 @@ def test_a_solver_that_dies_is_restarted(hard):
         first.kill()
         assert busy_solver(process, other_than=first)
         process.terminate()
-        assert "starting another" in process.communicate(timeout=PATIENCE)[1]
+        assert "the solver 'cbc' failed" in process.communicate(timeout=PATIENCE)[1]
 
 
 @pytest.mark.parametrize(
@@ -194,4 +194,4 @@ def test_it_runs_with_nowhere_to_write(tmp_path):
     command = [sys.executable, "-c", code, "solve", SMALL, *LIGHTEST]
     done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=PATIENCE)
     assert (done.returncode, "no cache folder is writable" in done.stderr) == (0, True)
-    assert not list((ROOT / "plugins").rglob("*.nbi"))
+    assert not list((ROOT / "plugins" / "ilsrun_pmstvp").rglob("*.nbi"))

@@ -4,6 +4,8 @@ import dataclasses
 import enum
 import json
 import math
+import sys
+import types
 from collections import deque
 from typing import NamedTuple
 
@@ -92,6 +94,15 @@ def test_a_solution_comes_back_from_a_file_as_it_was(solution, tmp_path):
     assert (type(back), repr(back)) == (type(solution), repr(solution))
     if not isinstance(solution, Linked):
         check_problem(anything, PUZZLE, solution)
+
+
+def test_a_class_of_the_same_name_elsewhere_in_the_package_is_not_taken(tmp_path, monkeypatch):
+    other = types.ModuleType("tests.other")
+    other.Stop = dataclasses.make_dataclass("Stop", ["city", "goods"])
+    monkeypatch.setitem(sys.modules, other.__name__, other)
+    ilsrun.write(PUZZLE, solve_to([Stop(1, [])]), tmp_path / "a.json", plugins=[anything])
+    (back,) = ilsrun.read_solution(PUZZLE, tmp_path / "a.json", plugins=[anything])
+    assert type(back) is Stop
 
 
 def test_a_copy_shares_the_instance_and_nothing_else():

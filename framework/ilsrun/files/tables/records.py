@@ -1,4 +1,4 @@
-"""Tables with named columns, such as a job list."""
+"""Tables with named columns and a record in each row."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
