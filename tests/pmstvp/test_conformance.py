@@ -5,6 +5,7 @@ import pytest
 from ilsrun.testing import check_part, check_problem
 from ilsrun_pmstvp import sample_instances, sample_shops
 from ilsrun_pmstvp.problem import Pmstvp
+from tests.pmstvp.shops import shop
 from tests.pmstvp.small import REGISTRY, first_schedule
 
 OUTSIDE_THE_SEARCH = {"problem", "reader", "format", "reporter"}
@@ -31,6 +32,11 @@ COMPANY = {"extends": "paper", "search": {"operators": ["swap", "relocate"]}}
 
 @pytest.mark.parametrize("entry", BUILT_IN, ids=lambda entry: entry.name)
 def test_a_built_in_part_conforms(entry):
+    if entry.name == "subsets":
+        jobs = [{"consumption": [0] * length} for length in (2, 3, 4)]
+        makespan_alone = shop(jobs, buy=[0] * 20, makespan_cost=1)
+        check_part(entry.cls, [makespan_alone], config=SHOP_COMPANY, iterations=2)
+        return
     if ".shop." in entry.cls.__module__:
         quick = QUICK.get(entry.name)
         taken = [each for each in sample_shops() if not entry.cls().declines(each)]
