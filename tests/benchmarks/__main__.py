@@ -48,14 +48,14 @@ BENCHMARKS = {
     "tiny-plants": proofs.tiny_plants,
     "bounds-rules": proofs.bounds_with_rules,
     "cbc-limit": claims.cbc_on_its_limit,
-    "bill-labs": bill.labs,
+    "bill-plants": shops.under_a_bill,
     "bill-speed": bill.scenario_speed,
     "bill-minutes": bill.finer_time,
     "bill-scenarios": bill.out_of_sample,
     "peers": peers.side_by_side,
 }
 NEED_PUBLISHED_DATA = {
-    "bill-labs",
+    "bill-plants",
     "bill-speed",
     "bill-scenarios",
     "outside",

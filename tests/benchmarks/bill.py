@@ -1,6 +1,5 @@
 """The bill: how good and how fast the search is, and what scenarios and finer time earn."""
 
-import csv
 import tempfile
 from pathlib import Path
 
@@ -17,17 +16,6 @@ from tests.pmstvp.plant.files import read_plant
 PLANTS, MARKET = SHARED / "data" / "plants", SHARED / "data" / "market"
 SEED = 1015
 ANNEAL_ALONE = {"search": {"constructors": "anneal", "operators": "anneal"}}
-
-
-def labs(names="lab-", **options):
-    with (PLANTS / "reference.csv").open(encoding="utf-8") as file:
-        best = {row["instance"]: float(row["best"]) for row in csv.DictReader(file)}
-    for name in (name for name in best if name.startswith(names)):
-        instance = ilsrun.read(PLANTS / f"{name}.json")
-        result = ilsrun.solve(instance, time_limit=30, seed=SEED, workers=1, **options)
-        above = round(result.objective, 4) / best[name] - 1
-        yield f"{name}: % above the best known", 100 * above, 0
-        yield f"{name}: stated gap, %", 100 * result.gap, 3 if "week" in name else None
 
 
 def scenario_speed(seconds=3):

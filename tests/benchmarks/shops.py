@@ -50,6 +50,16 @@ def moulding():
         yield f"{instance}, gap {result.gap:.1%}, % above best", above, 0
 
 
+def under_a_bill():
+    runs = list(results_on("outside", "limits/", 10))
+    yield "limits, mean % above best", fmean(above for *_, above in runs), 1
+    for prefix in ("furnaces-", "lab-"):
+        for instance, result, above in results_on("plants", prefix, 30):
+            most_gap = 3 if "lab-week" in instance else None
+            yield f"{instance}, % above best", above, 0
+            yield f"{instance}, stated gap, %", 100 * result.gap, most_gap
+
+
 def large():
     rules = "changeovers links durations idling lateness"
     shop = generate_shop("moulding", SEED, jobs=1200, machines=80, slots=672, rules=rules)
