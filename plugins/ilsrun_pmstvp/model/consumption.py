@@ -52,15 +52,21 @@ def _job_draw(values: Any, machines: int, place: str) -> tuple[Floats, ArrayLike
         raise InputError(f"{len(values)} profiles for {machines} machines", place=place)
     if isinstance(values, np.ndarray) and values.ndim == 2 and values.size:
         return as_numbers(values, place), values.shape[1]
-    profiles = [
-        np.empty(0) if each is None else as_profile(each, f"{place}[{machine}]")
-        for machine, each in enumerate(values)
-    ]
-    lengths = [len(profile) for profile in profiles]
-    if not any(lengths):
+    # Machines of one kind are given the same object, which needs checking only once.
+    given = list(values)
+    first_with: dict[int, int] = {}
+    firsts = [first_with.setdefault(id(each), machine) for machine, each in enumerate(given)]
+    profiles = {
+        machine: as_profile(given[machine], f"{place}[{machine}]")
+        for machine in first_with.values()
+        if given[machine] is not None
+    }
+    if not profiles:
         raise InputError("every machine is forbidden; give at least one profile", place=place)
-    check_size(machines=machines, steps=max(lengths))
-    draw = np.zeros((machines, max(lengths)))
-    for row, profile in zip(draw, profiles, strict=True):
-        row[: len(profile)] = profile
-    return draw, lengths
+    longest = max(map(len, profiles.values()))
+    check_size(machines=machines, steps=longest)
+    draw, lengths = np.zeros((machines, longest)), np.zeros(machines, np.int64)
+    for machine, profile in profiles.items():
+        draw[machine, : len(profile)], lengths[machine] = profile, len(profile)
+    rows = np.array(firsts)
+    return draw[rows], lengths[rows]
