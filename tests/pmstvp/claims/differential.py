@@ -1,6 +1,7 @@
 """Every kind of claim against brute force, on small instances with awkward numbers."""
 
 import math
+import threading
 from contextlib import contextmanager
 from unittest.mock import patch
 
@@ -210,19 +211,22 @@ def solve_with_instance(_, request):
 def one_solver_process():
     """Let all runs share a solver process, whose start would outlast their time limits."""
     children = []
+    # A run that is over may still wait for its answer, which the next run must not take.
+    one_at_a_time = threading.Lock()
 
     class Shared:
         def __init__(self, handler, instance=None):
             self.instance = instance
 
         def ask(self, task, give_up):
-            if not children:
-                children.append(Child(f"{__name__}:solve_with_instance"))
-            try:
-                return children[0].ask((self.instance, task), lambda: False)
-            except Exception:
-                children.pop().kill()
-                raise
+            with one_at_a_time:
+                if not children:
+                    children.append(Child(f"{__name__}:solve_with_instance"))
+                try:
+                    return children[0].ask((self.instance, task), lambda: False)
+                except Exception:
+                    children.pop().kill()
+                    raise
 
         def kill(self):
             """It serves the next run too."""
