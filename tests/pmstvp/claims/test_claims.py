@@ -28,30 +28,24 @@ def solve(instance, config="default", solver=None, **options):
     )
 
 
+def outcomes(trials, solver, count):
+    """Each solver gets seeds of its own."""
+    skip_without(solver)
+    first = count * SOLVERS.index(solver)
+    with differential.one_solver_process():
+        return [each for seed in range(first, first + count) for each in trials(seed, [solver])]
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_no_claim_contradicts_brute_force(solver):
-    skip_without(solver)
-    first = 20 * SOLVERS.index(solver)
-    with differential.one_solver_process():
-        found = [
-            each
-            for seed in range(first, first + 20)
-            for each in differential.trials(seed, [solver])
-        ]
+    found = outcomes(differential.trials, solver, 20)
     assert [each for each in found if each[2]] == []
     assert {"optimal", "infeasible"} <= {status for name, status, _ in found if solver in name}
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_no_claim_about_a_shop_or_a_bill_contradicts_brute_force(solver):
-    skip_without(solver)
-    first = 16 * SOLVERS.index(solver)
-    with differential.one_solver_process():
-        found = [
-            each
-            for seed in range(first, first + 16)
-            for each in differential.shop_trials(seed, [solver])
-        ]
+    found = outcomes(differential.shop_trials, solver, 16)
     assert [each for each in found if each[2]] == []
     assert "optimal" in {status for name, status, _ in found if solver in name}
 
