@@ -22,10 +22,12 @@ from ilsrun_pmstvp.model.validation import is_feasible
 from ilsrun_pmstvp.search.walker import Walker
 
 # Between two turns of a chore, so many times as long passes as the last one took.
-PAUSE = 5.0
+REFRESHING_PAUSE, COSTING_PAUSE = 2.5, 5.0
 REPEATABLE_TURNS = 40
 # Before this share of a round, candidates are too hot to be worth costing.
 COSTED_FROM = 0.6
+# The urgency grows by this factor with each candidate that breaks a limit, and else shrinks by it.
+URGING, MOST_URGENCY = 2.0, 30.0
 # Over the number of jobs: how often a stray peak leaps. With few jobs, one job makes a peak.
 LEAPING = 2.5
 
@@ -37,8 +39,8 @@ def _steering(run: Run) -> Steering:
 class _Pace:
     """Keeps a chore to its share of the time, or in a repeatable run to so many turns a round."""
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._next = run, 0.0
+    def __init__(self, run: Run, pause: float) -> None:
+        self._run, self._pause, self._next = run, pause, 0.0
 
     def is_due(self, progress: float) -> bool:
         return (progress if self._run.repeatable else self._run.elapsed) >= self._next
@@ -50,7 +52,7 @@ class _Pace:
         if run.repeatable:
             self._next = progress + 1 / REPEATABLE_TURNS
         else:
-            self._next = run.elapsed + PAUSE * (run.elapsed - began)
+            self._next = run.elapsed + self._pause * (run.elapsed - began)
 
 
 class BillWalker(Walker):
@@ -64,7 +66,7 @@ class BillWalker(Walker):
         self._cheapest: Schedule | None = None
         self._least_cost = math.inf
         self._costs: dict[bytes, float] = {}
-        self._refreshing, self._costing = _Pace(run), _Pace(run)
+        self._refreshing, self._costing = _Pace(run, REFRESHING_PAUSE), _Pace(run, COSTING_PAUSE)
 
     def _aim(self, curves: Curves) -> Curves:
         if self._seeking:
@@ -102,13 +104,16 @@ class BillWalker(Walker):
         elif self._refreshing.is_due(progress):
             if (self._seeking or progress >= COSTED_FROM) and self._costing.is_due(progress):
                 with self._costing.turn(progress):
-                    self.candidate()
+                    cost, _ = self.candidate()
+                if not self._seeking:
+                    change = 1 / URGING if cost < math.inf else URGING
+                    self._urgency = min(max(self._urgency * change, 1.0), MOST_URGENCY)
             with self._refreshing.turn(progress):
                 self._refresh(1.0 if self._seeking else progress)
 
     def _refresh(self, progress: float) -> None:
         load = self._run.instance.bill.meter.sums(self._meter.load)
-        self._enter(self._aim(self._steering.refresh(load, progress)))
+        self._enter(self._aim(self._steering.refresh(load, progress, self._urgency)))
 
     def _enter(self, curves: Curves) -> None:
         kernels.anneal.enter_curves(self._meter, curves, self._run.instance.typical_price)

@@ -13,10 +13,14 @@ from ilsrun_pmstvp.search.walker import FIRST_TEMPERATURE, Walker, corrected, pr
 # Each pair holds at the start and at the end. Uphill moves made, as a share of the moves priced:
 UPHILL = (0.0055, 0.0005)
 # Under peaks or a battery, fewer jobs than these want more heat: up to so many times the share.
-COOL_FROM_JOBS, MOST_WARMTH = (270, 100), 4.0
+COOL_FROM_JOBS, MOST_WARMTH = (480, 100), 4.0
 SLOTS_OVER = (3.5, 1.3)
 # How fast the weight of a slot over the cap grows: powers of e in a whole round.
 PRESSURE = (170.0, 60.0)
+# Where prices follow the load, the limits move with them, and fast weights would only chase these.
+TIED_PRESSURE = (25.0, 25.0)
+# There a move in time counts for more than one between machines.
+TIED_MIX = (45, 70, 24, 30, 50, 40, 160)
 STEERING = (0.95, 0.55)
 TOLL = 0.25
 STRETCHES = 400
@@ -30,11 +34,14 @@ def cool(
     """Cool within both limits. If only `seeking`, stop at a schedule within the cap."""
     began, walker = run.elapsed, walker_for(run, start, TOLL, seeking)
     temperature, progress, step, sweeps = FIRST_TEMPERATURE, 0.0, 1 / STRETCHES, 1
-    targets = _uphill_targets(run.instance)
+    targets, pressure = _uphill_targets(run.instance), PRESSURE
+    if run.instance.bill.ties_periods and not seeking:
+        pressure = TIED_PRESSURE
+        walker.choose_moves(TIED_MIX, 1.0)
     while progress < 1 and not run.should_stop() and not (seeking and walker.best):
         walker.follow(progress)
         walker.steer(_between(STEERING, progress))
-        rise = min(0.2, _between(PRESSURE, progress) * step / sweeps)
+        rise = _between(pressure, progress) * step / sweeps
         uphill = walker.walk(sweeps, temperature, rise, _between(SLOTS_OVER, progress))
         # The first guess may be far off, so the start of a round corrects faster.
         gain = min(0.2, step * (80 if progress < 0.06 else 20))

@@ -21,6 +21,7 @@ FIRST_WEIGHT, LEAST_WEIGHT, MOST_MEAN_WEIGHT = 0.4, 0.02, 20.0
 NEAR_CAP = 0.8
 # With few slots in play, weights must still outgrow a search that merely swings between two.
 MOST_SHARE_OVER = 0.3
+MOST_RISE = 0.2
 OFFER_EVERY_SECONDS = 0.25
 
 
@@ -63,6 +64,8 @@ class Walker:
         self.choose_moves(kernels.anneal.MIX, 1.0)
         self._next_offer = 0.0
         self.proposals = 0
+        # Above 1 while it fails to get within the limits. Its weights then rise faster.
+        self._urgency = 1.0
         self.temperature = FIRST_TEMPERATURE
         kernels.anneal.set_up(self._shop, self._floor, self._meter, self._record)
 
@@ -127,6 +130,7 @@ class Walker:
         The weight of a slot over the cap grows by the rate `rise` each sweep. The others decay at
         the rate that keeps about `slots_over` slots over the cap, or with 0 not at all.
         """
+        rise, slots_over = min(rise * self._urgency, MOST_RISE), slots_over / self._urgency
         self._near_cap += 0.1 * ((self._meter.over[: self._slots] > -NEAR_CAP) - self._near_cap)
         competing = max(1.0, float(self._near_cap.sum()))
         if slots_over:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ilsrun_pmstvp import Schedule, kernels
+from ilsrun_pmstvp.formats.json_instance import instance_from_data
 from ilsrun_pmstvp.kernels.anneal.floor import COST, SLOTS_OVER
 from ilsrun_pmstvp.milp.backend import solve_task
 from ilsrun_pmstvp.milp.task import Task
@@ -66,3 +67,25 @@ def test_the_annealer_alone_finds_a_schedule_for_tiny_bills_and_mostly_the_best(
             assert result.objective > optimum - 1e-4
             solvable, best = solvable + 1, best + np.isclose(result.objective, optimum, atol=1e-4)
     assert best >= 0.75 * solvable > 6
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_strong_but_small_battery_is_not_counted_on_in_every_period(seed):
+    rng, limit, cheap_slots, dear = np.random.default_rng(seed), 12, 48, 10
+    profiles = [rng.integers(2, 7, rng.integers(2, 5)).tolist() for _ in range(60)]
+    data = {
+        "format": "ilsrun-pmstvp",
+        "version": 2,
+        "buy": [1] * cheap_slots + [dear] * cheap_slots,
+        "machines": [{"name": f"M{number}"} for number in range(8)],
+        "jobs": [{"name": f"J{job}", "consumption": each} for job, each in enumerate(profiles)],
+        "grid_limit": limit,
+        "battery": {"capacity": 20, "charge": 20, "discharge": 20},
+    }
+    parts = {"constructors": ["insertion", "anneal"], "operators": "anneal"}
+    result = small.solve(
+        instance_from_data(data), {"iterations": 1}, {"anneal": {"moves": 2_000_000}}, **parts
+    )
+    cheap = limit * cheap_slots
+    least = cheap + dear * (sum(map(sum, profiles)) - cheap)
+    assert least - 1e-3 <= result.objective < 1.15 * least

@@ -26,7 +26,7 @@ FREEDOM = (0.7, 0.15)
 # With more scenarios times periods, the battery is steered by a few merged scenarios.
 MOST_STEERING_CELLS, STEERING_OUTLOOKS = 1_500, 3
 # The weight of the newest load in the prices.
-NEWS = 0.3
+NEWS = 0.45
 # The ranges from which `varied` draws: the shift of a peak, as a share of the mean load; the
 # spread of the stored energy's worth; the freedom; and the power that sets the sharing.
 SHIFTS, DOUBT, FREEDOMS, MOST_SHARING = (0.005, 0.3), 0.15, (0.02, 1.0), 0.35
@@ -73,10 +73,13 @@ class Steering:
         """Let the next refresh go by its own load alone, as at the start of a new search."""
         self._last = None
 
-    def refresh(self, load: Floats, progress: float) -> Curves:
-        """The curves for a search that stands at this load, and `progress` from 0 to 1."""
+    def refresh(self, load: Floats, progress: float, caution: float = 1.0) -> Curves:
+        """The curves for a search that stands at this load, and `progress` from 0 to 1.
+
+        `caution` divides how far a period may count on the battery beyond its plan.
+        """
         if self.follows_load:
-            self.curves = self._curves_for(load, min(progress, 1.0))
+            self.curves = self._curves_for(load, min(progress, 1.0), caution)
         return self.curves
 
     def anchor(self, load: Floats) -> None:
@@ -145,13 +148,13 @@ class Steering:
         dearest = OUTLIER * self._bill.typical_price + sum(peak.price for peak in self._bill.peaks)
         return prices._replace(worth=np.minimum(prices.worth, dearest))
 
-    def _curves_for(self, load: Floats, progress: float) -> Curves:
+    def _curves_for(self, load: Floats, progress: float, caution: float = 1.0) -> Curves:
         power, freedom = (first + progress * (last - first) for first, last in (SHARING, FREEDOM))
         sharing = self._sharing(power)
         new = self._softened(self._dispatch(load, sharing))
         pairs = zip(self._last or new, new, strict=True)
         self._last = Dispatch(*(old + NEWS * (each - old) for old, each in pairs))
-        return self._curves_at(self._last, sharing, freedom)
+        return self._curves_at(self._last, sharing, freedom / caution)
 
     def _curves_at(self, prices: Dispatch, sharing: Floats, freedom: float) -> Curves:
         bill = self._bill
