@@ -146,10 +146,8 @@ def _battery(sheet: SheetReader, start: str = "start", end: str = "end") -> Iter
 
 def _meter(sheet: SheetReader) -> Iterator[MeterRow]:
     for row in sheet.rows_with("start"):
-        highest = purchase = sheet.number(row, "purchase")
-        if sheet.text(row, "highest purchase"):
-            highest = sheet.number(row, "highest purchase")
-        yield MeterRow(sheet.time(row, "start"), sheet.time(row, "end"), purchase, highest)
+        purchase = sheet.number(row, "purchase")
+        yield MeterRow(sheet.time(row, "start"), sheet.time(row, "end"), purchase)
 
 
 def _peaks(sheet: SheetReader) -> Iterator[tuple[str, float]]:

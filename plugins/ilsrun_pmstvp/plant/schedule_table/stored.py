@@ -57,7 +57,6 @@ class MeterRow(NamedTuple):
     end: Time
     # With scenarios, the expected one.
     purchase: float
-    highest_purchase: float
 
 
 @attrs.frozen(kw_only=True)
