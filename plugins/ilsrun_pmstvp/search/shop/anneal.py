@@ -11,12 +11,13 @@ from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.search.shop.base import ShopPart, cost_unit, needs_only_list, needs_only_order
 from ilsrun_pmstvp.search.shop.cooling import MIX, Cooling, cool, mix_for, prepare_cooling
+from ilsrun_pmstvp.search.shop.joint import JointRound
 from ilsrun_pmstvp.search.shop.recreate import first_draft, prepare_insertion
 from ilsrun_pmstvp.search.shop.rounds import Pace, Round, Thermostat, between, doubling_rounds
 
 Kind = Literal["shift", "relocate", "swap", "block", "trade", "leave-out", "switch"]
 
-HOT = Cooling((0.03, 0.0005), (0.14, 0.006))
+HOT = Cooling((0.03, 0.0005), (0.14, 0.006), focus=0.15, lingers=True)
 # From the third round on, the first temperature is so many times that. The cooler keep the outline.
 WARMTH = (0.25, 6.0)
 SEEKING = Cooling((0.02, 0.005), (3.0, 1.0), seeking=True, first_weight=10.0, focus=0.6)
@@ -38,8 +39,9 @@ class ShopAnneal(ShopPart):
     A move is one of the `kinds`, and pushes other jobs out of its way. Each call is a round from
     hot to cold. Large instances get one for all the time left, and small ones many: `effort`
     scales their length. Short, cool rounds come between them, and are all that it makes where
-    `list-anneal` does better.
-    Under an iteration limit a round makes at most `moves` proposals.
+    `list-anneal` does better. Under an iteration limit a round makes at most `moves` proposals.
+
+    Workers make a long round side by side, and the dearer ones take over the cheapest's schedule.
 
     As a constructor it anneals the faults of an inserted schedule away. Its first call gets the
     `construct_share` of the time left, and a later call the rest.
@@ -78,7 +80,8 @@ class ShopAnneal(ShopPart):
             first, last = HOT.hottest
             cooling = HOT._replace(hottest=(min(warmth, 1.0) * first, last), boost=max(warmth, 1.0))
         thermostat = self._thermostats.setdefault(is_polishing, Thermostat(cost_unit(instance)))
-        found = self._cool(run, schedule, limits, cooling, thermostat.reheat())
+        joint = JointRound.of(run, limits.seconds) if cooling == HOT else None
+        found = self._cool(run, schedule, limits, cooling, thermostat.reheat(), joint)
         self._polish_due += limits.made * (POLISH_SHARE - is_polishing)
         if not is_polishing:
             self._hot_rounds += 1
@@ -96,7 +99,13 @@ class ShopAnneal(ShopPart):
         return run.copy_best() if run.has_first_solution else None
 
     def _cool(
-        self, run: Run, start: Schedule, limits: Round, cooling: Cooling, thermostat: Thermostat
+        self,
+        run: Run,
+        start: Schedule,
+        limits: Round,
+        cooling: Cooling,
+        thermostat: Thermostat,
+        joint: JointRound | None = None,
     ) -> Schedule | None:
         mix = mix_for(run.instance, {kind: MIX[kind] for kind in self.kinds})
-        return cool(run, start, mix, limits, cooling, thermostat) if mix.any() else None
+        return cool(run, start, mix, limits, cooling, thermostat, joint) if mix.any() else None

@@ -12,18 +12,19 @@ from ilsrun_pmstvp.model.arrays import Floats, Ints
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.search.shop.base import stake
+from ilsrun_pmstvp.search.shop.joint import JointRound
 from ilsrun_pmstvp.search.shop.rounds import Round, Thermostat, between
 from ilsrun_pmstvp.search.shop.workspace import Workspace, example
 
 # The shares of the proposals, in the kernels' order.
 MIX = {
-    "shift": 12,
-    "relocate": 28,
-    "swap": 45,
-    "block": 12,
-    "trade": 8,
+    "shift": 24,
+    "relocate": 40,
+    "swap": 42,
+    "block": 14,
+    "trade": 6,
     "leave-out": 2,
-    "switch": 6,
+    "switch": 8,
 }
 LEAST_SWEEP = 256
 # An uphill move that changes no sequence counts for so much. Many are made even when frozen.
@@ -33,14 +34,16 @@ LEAST_WEIGHT, MOST_WEIGHT = 0.02, 1e4
 # How fast the weight of a fault grows, for each proposal a job; and all weights, for each stretch.
 RISE, COMMON_RISE = 0.003, 0.1
 # The faults that it should have on average: for each job at the start, and in all at the end.
-FIRST_FAULTS, LAST_FAULTS = 0.04, 0.2
+FIRST_FAULTS, LAST_FAULTS = 0.04, 0.4
 OFFER_EVERY_SECONDS = 0.25
 # Between two refreshes of the bill's curves it walks so many times as long as the last one took.
-WALK_PER_REFRESH = 6.0
+WALK_PER_REFRESH = 10.0
 MOST_REFRESHES = 150
 # Before this share of a round, candidates are too hot to be worth costing.
 COSTED_FROM = 0.5
 BOOST_SHARE = 0.2
+# Shares of a round, and how far it has cooled by each, if it lingers where the sequences freeze.
+LINGERING = ((0.0, 0.06, 0.76, 1.0), (0.0, 0.16, 0.64, 1.0))
 
 
 class Cooling(NamedTuple):
@@ -58,6 +61,10 @@ class Cooling(NamedTuple):
     focus: float = 0.1
     # At the very start the second ceiling is so many times higher, to leave the valley at hand.
     boost: float = 1.0
+    lingers: bool = False
+
+    def progress_at(self, share: float) -> float:
+        return float(np.interp(share, *LINGERING)) if self.lingers else share
 
     def ceiling(self, progress: float) -> float:
         boost = between((self.boost, 1.0), progress / BOOST_SHARE)
@@ -78,7 +85,13 @@ def mix_for(instance: Instance, shares: Mapping[str, float]) -> Ints:
 
 
 def cool(
-    run: Run, start: Schedule, mix: Ints, limits: Round, cooling: Cooling, thermostat: Thermostat
+    run: Run,
+    start: Schedule,
+    mix: Ints,
+    limits: Round,
+    cooling: Cooling,
+    thermostat: Thermostat,
+    joint: JointRound | None = None,
 ) -> Schedule | None:
     """The cheapest feasible schedule that the round has met."""
     space = Workspace(run, start, cooling.first_weight)
@@ -87,7 +100,8 @@ def cool(
     jobs, at_stake = run.instance.n_jobs, stake(run.instance)
     tolerated = (max(FIRST_FAULTS * jobs, 1.0), LAST_FAULTS)
     while not limits.is_over and not (cooling.seeking and candidates.has_any()):
-        sweeps, progress = limits.next_stretch(sweep), limits.progress
+        sweeps = limits.next_stretch(sweep)
+        progress = cooling.progress_at(joint.share if joint else limits.progress)
         thermostat.limit(at_stake * cooling.ceiling(progress))
         heat = kernels.shop.walk.Heat(
             thermostat.temperature,
@@ -106,7 +120,10 @@ def cool(
         allowed = 0.0 if cooling.seeking else sweeps * between(tolerated, progress)
         surplus = (faults - allowed) / (faults + allowed + 1e-9)
         space.scale_weights(math.exp(COMMON_RISE * surplus), LEAST_WEIGHT, MOST_WEIGHT)
-        candidates.attend(limits.progress)
+        candidates.attend(progress)
+        if joint and (ahead := joint.compare(space.present_cost, space.snapshot)):
+            candidates.cost_best()
+            space.resume(ahead)
     candidates.cost_best()
     return candidates.cheapest
 

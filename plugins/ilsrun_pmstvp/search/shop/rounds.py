@@ -26,7 +26,7 @@ class Round:
 
     def __init__(self, run: Run, proposals: float, seconds: float) -> None:
         self._run, self._began = run, run.elapsed
-        self._proposals, self._seconds = proposals, math.inf if run.repeatable else seconds
+        self._proposals, self.seconds = proposals, math.inf if run.repeatable else seconds
         self.made, self.progress = 0, 0.0
 
     @property
@@ -40,7 +40,7 @@ class Round:
     def count(self, proposals: int) -> None:
         self.made += proposals
         spent = self._run.elapsed - self._began
-        self.progress = max(self.made / self._proposals, spent / max(self._seconds, 1e-9))
+        self.progress = max(self.made / self._proposals, spent / max(self.seconds, 1e-9))
 
     def next_stretch(self, size: int) -> int:
         """How many batches of this many proposals to make before the next look."""

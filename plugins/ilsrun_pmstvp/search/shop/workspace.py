@@ -1,12 +1,15 @@
 """A schedule opened for the shop's kernels, and the way back to a validated one."""
 
 import math
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ilsrun import Run
 from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.model.bill.curves import Curves
+from ilsrun_pmstvp.model.cost import cost_of
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.load import load_of
 from ilsrun_pmstvp.model.schedule import Schedule
@@ -19,6 +22,9 @@ MOST_CORNERS = 8
 TOLL = 0.3
 # Weights in this many cost units make the soft rules hard.
 FORBIDDING = 1e7
+
+
+Snapshot: TypeAlias = list[NDArray[Any]]
 
 
 def _steering(run: Run) -> Steering:
@@ -58,6 +64,23 @@ class Workspace:
         meter.slope[:], meter.corners[:], meter.rises[:], meter.limit[:] = curves[1:]
         self.totals["best_cost"] = math.inf
         kernels.shop.loading.refresh(self.plant, self.state)
+
+    def present_cost(self) -> float:
+        """Faults or not. A battery stands still, since its plan would take too long."""
+        instance, schedule = self.run.instance, self.present()
+        schedule.battery = np.zeros(len(instance.bill.meter))
+        return cost_of(instance, schedule)
+
+    def snapshot(self) -> Snapshot:
+        return [array.copy() for array in self._arrays()]
+
+    def resume(self, snapshot: Snapshot) -> None:
+        """Go on from where another workspace stood, under its curves and weights."""
+        for array, saved in zip(self._arrays(), snapshot, strict=True):
+            array[...] = saved
+
+    def _arrays(self) -> Snapshot:
+        return [each for each in (*self.state, *self.state.meter) if isinstance(each, np.ndarray)]
 
     @property
     def has_best(self) -> bool:
