@@ -8,6 +8,7 @@ from ilsrun import Run
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.search.bill_walker import walker_for
+from ilsrun_pmstvp.search.interpolation import between
 from ilsrun_pmstvp.search.walker import FIRST_TEMPERATURE, Walker, corrected, progress_of
 
 # Each pair holds at the start and at the end. Uphill moves made, as a share of the moves priced:
@@ -40,12 +41,12 @@ def cool(
         walker.choose_moves(TIED_MIX, 1.0)
     while progress < 1 and not run.should_stop() and not (seeking and walker.best):
         walker.follow(progress)
-        walker.steer(_between(STEERING, progress))
-        rise = _between(pressure, progress) * step / sweeps
-        uphill = walker.walk(sweeps, temperature, rise, _between(SLOTS_OVER, progress))
+        walker.steer(between(STEERING, progress))
+        rise = between(pressure, progress) * step / sweeps
+        uphill = walker.walk(sweeps, temperature, rise, between(SLOTS_OVER, progress))
         # The first guess may be far off, so the start of a round corrects faster.
         gain = min(0.2, step * (80 if progress < 0.06 else 20))
-        temperature = corrected(temperature, uphill, _between(targets, progress), gain)
+        temperature = corrected(temperature, uphill, between(targets, progress), gain)
 
         reached = progress_of([walker], proposals, run.elapsed - began, seconds)
         wanted = sweeps / (STRETCHES * max(reached - progress, 1e-12))
@@ -62,7 +63,3 @@ def _uphill_targets(instance: Instance) -> tuple[float, float]:
         return UPHILL
     first, last = (min(max(jobs / instance.n_jobs, 1.0), MOST_WARMTH) for jobs in COOL_FROM_JOBS)
     return UPHILL[0] * first, UPHILL[1] * last**1.5
-
-
-def _between(ends: tuple[float, float], share: float) -> float:
-    return float(ends[0] * (ends[1] / ends[0]) ** share)

@@ -9,11 +9,12 @@ from ilsrun import Run
 from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.search.interpolation import between
 from ilsrun_pmstvp.search.shop.base import ShopPart, cost_unit, needs_only_list, needs_only_order
 from ilsrun_pmstvp.search.shop.cooling import MIX, Cooling, cool, mix_for, prepare_cooling
 from ilsrun_pmstvp.search.shop.joint import JointRound
 from ilsrun_pmstvp.search.shop.recreate import first_draft, prepare_insertion
-from ilsrun_pmstvp.search.shop.rounds import Pace, Round, Thermostat, between, doubling_rounds
+from ilsrun_pmstvp.search.shop.rounds import Pace, Round, Thermostat, doubling_rounds
 
 Kind = Literal["shift", "relocate", "swap", "block", "trade", "leave-out", "switch"]
 

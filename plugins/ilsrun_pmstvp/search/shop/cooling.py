@@ -11,9 +11,10 @@ from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.model.arrays import Floats, Ints
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
+from ilsrun_pmstvp.search.interpolation import between
 from ilsrun_pmstvp.search.shop.base import stake
 from ilsrun_pmstvp.search.shop.joint import JointRound
-from ilsrun_pmstvp.search.shop.rounds import Round, Thermostat, between
+from ilsrun_pmstvp.search.shop.rounds import Round, Thermostat
 from ilsrun_pmstvp.search.shop.workspace import Workspace, example
 
 # The shares of the proposals, in the kernels' order.

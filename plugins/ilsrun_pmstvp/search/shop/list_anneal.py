@@ -12,9 +12,10 @@ from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.windows import windows_of
+from ilsrun_pmstvp.search.interpolation import between
 from ilsrun_pmstvp.search.shop.base import ShopPart, needs_only_list
 from ilsrun_pmstvp.search.shop.recreate import in_link_order
-from ilsrun_pmstvp.search.shop.rounds import Pace, Round, between, doubling_rounds
+from ilsrun_pmstvp.search.shop.rounds import Pace, Round, doubling_rounds
 from ilsrun_pmstvp.search.shop.workspace import Workspace, example
 
 BATCH = 16

@@ -17,10 +17,6 @@ FIRST_SHARE, FIRST_PROPOSALS_A_JOB = 0.04, 20_000
 SEEKING_PROPOSALS_A_JOB, UNTIMED_ROUNDS = 3_000, 8
 
 
-def between(ends: tuple[float, float], share: float) -> float:
-    return float(ends[0] * (ends[1] / ends[0]) ** min(share, 1.0))
-
-
 class Round:
     """Ends after so many proposals or seconds, whichever comes first."""
 

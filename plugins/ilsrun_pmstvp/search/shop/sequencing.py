@@ -8,8 +8,9 @@ from ilsrun_pmstvp import kernels
 from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.schedule import UNPLACED, Schedule
 from ilsrun_pmstvp.model.windows import windows_of
+from ilsrun_pmstvp.search.interpolation import between
 from ilsrun_pmstvp.search.shop.recreate import in_link_order
-from ilsrun_pmstvp.search.shop.rounds import Round, Thermostat, between
+from ilsrun_pmstvp.search.shop.rounds import Round, Thermostat
 from ilsrun_pmstvp.search.shop.workspace import Workspace
 
 BATCH = 64
