@@ -101,7 +101,10 @@ def _reader_of(files: Sequence[PathName], registry: Registry) -> _Inputs:
         raise InputError("give the file or files of one instance")
     paths = [Path(file) for file in files]
     file, choice = split_choice(paths[0])
-    paths[0], choice = (file, choice) if os.path.lexists(file) else (paths[0], "")
+    if os.path.lexists(file):
+        paths[0] = file
+    else:
+        choice = ""
     for path in paths:
         if not read_bytes(path, 1):
             raise InputError("the file is empty", path)
@@ -117,50 +120,40 @@ def _reader_of(files: Sequence[PathName], registry: Registry) -> _Inputs:
             entry.call(reader.use_choice, choice)
         return reader
 
-    def claimants(*, replaceable: bool) -> list[Entry]:
+    def recognising(*, replaceable: bool) -> list[Entry]:
         asked = [e for e in readers if bool(getattr(e.cls, "replaceable", False)) == replaceable]
         return [entry for entry in asked if entry.call(reader_for(entry).recognises, paths)]
 
     with _reading(paths):
-        willing = claimants(replaceable=False) or claimants(replaceable=True)
-        if len(willing) > 1:
-            labels = " and ".join(entry.label for entry in willing)
+        found = recognising(replaceable=False) or recognising(replaceable=True)
+        if len(found) > 1:
+            labels = " and ".join(entry.label for entry in found)
             raise InputError(f"several readers claim this input: {labels}")
-        if not willing:
+        if not found:
             names = ", ".join(entry.name for entry in readers)
             subject = "not the files of one instance" if len(paths) > 1 else "not an instance"
             raise registry.missing(f"{subject} in any known format ({names})")
-        reader = reader_for(willing[0])
+        reader = reader_for(found[0])
         if hasattr(reader, "use_plugins"):
-            willing[0].call(reader.use_plugins, registry)
-        return _Inputs(willing[0], reader, paths, registry)
-
-
-def ask_problem(registry: Registry, method: str, instance: Any, *arguments: Any) -> Any:
-    """Call one of the problem's methods; None if it is an optional one that the problem lacks."""
-    return _problem(registry, instance).ask(method, *arguments)
-
-
-def _problem(registry: Registry, instance: Any) -> ProblemAdapter:
-    return ProblemAdapter(registry.problem_of(instance), instance)
+            found[0].call(reader.use_plugins, registry)
+        return _Inputs(found[0], reader, paths, registry)
 
 
 def check(instance: Any, solution: Any, *, plugins: PluginSource = ()) -> Verdict:
     """The objective of a solution, and every violation in words."""
-    return _problem(Registry.of(plugins), instance).verdict(solution)
+    return ProblemAdapter.of(instance, Registry.of(plugins)).verdict(solution)
 
 
 def describe(instance: Any, solution: Any = None, *, plugins: PluginSource = ()) -> dict[str, str]:
     """Labelled facts for people: of the instance, or of the solution if one is given."""
-    registry = Registry.of(plugins)
-    if solution is None:
-        return ask_problem(registry, "describe", instance) or {}
-    return ask_problem(registry, "summarise", instance, solution) or {}
+    problem = ProblemAdapter.of(instance, Registry.of(plugins))
+    facts = problem.ask("describe") if solution is None else problem.ask("summarise", solution)
+    return facts or {}
 
 
 def figures_of(registry: Registry, instance: Any, solution: Any) -> dict[str, Any]:
     """The problem's further keys for printed JSON, and the key that lists them."""
-    figures = ask_problem(registry, "figures", instance, solution)
+    figures = ProblemAdapter.of(instance, registry).ask("figures", solution)
     return figures | {FIGURES: list(figures)} if figures else {}
 
 
@@ -170,9 +163,10 @@ def part_for_suffix(
     """The format or reporter that serves a file, by its extension."""
     entries = registry.serving(registry.problem_of(instance).name, role)
     by_suffix = {suffix: entry for entry in entries for suffix in entry.cls.suffixes}  # type: ignore[attr-defined]
-    for entry in entries if to_read else ():
+    if to_read:
         # A format may read more kinds of file than it writes.
-        by_suffix = dict.fromkeys(getattr(entry.cls, "read_suffixes", ()), entry) | by_suffix
+        for entry in entries:
+            by_suffix = dict.fromkeys(getattr(entry.cls, "read_suffixes", ()), entry) | by_suffix
     if path.suffix.lower() in by_suffix:
         return by_suffix[path.suffix.lower()]
     known = sorted([*by_suffix, *([RESULT_SUFFIX] if role == "format" else [])])
@@ -195,7 +189,7 @@ def read_solution(instance: Any, file: PathName, *, plugins: PluginSource = ()) 
             if result.problem != registry.problem_of(instance).name:
                 raise InputError(f"this is a result for another problem, {result.problem}")
             data = _stored_solution(result)
-        return _problem(registry, instance).decode(data)
+        return ProblemAdapter.of(instance, registry).decode(data)
 
 
 def writer_for(registry: Registry, instance: Any, path: Path) -> Callable[[Result], None]:
@@ -244,7 +238,7 @@ def _solution_of(result: Result, instance: Any, registry: Registry) -> Any:
         return result.solution
     if result.explanation and result.explanation.best_effort is not None:
         return result.explanation.best_effort
-    return _problem(registry, instance).decode(_stored_solution(result))
+    return ProblemAdapter.of(instance, registry).decode(_stored_solution(result))
 
 
 def _stored_solution(result: Result) -> Any:

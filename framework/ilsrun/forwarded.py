@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ilsrun.api import PathName, ask_problem, read_both
+from ilsrun.api import PathName, read_both
 from ilsrun.errors import InputError
+from ilsrun.plugins.problem import ProblemAdapter
 from ilsrun.plugins.registry import PluginSource, Registry
 
 
@@ -26,7 +27,7 @@ def read_solved(
 
 def freeze(instance: Any, solution: Any, moment: str, *, plugins: PluginSource = ()) -> Any:
     """What the problem's optional method `freeze` gives."""
-    frozen = ask_problem(Registry.of(plugins), "freeze", instance, solution, moment)
+    frozen = ProblemAdapter.of(instance, Registry.of(plugins)).ask("freeze", solution, moment)
     if frozen is None:
         raise InputError("this problem has no notion of freezing part of a solution")
     return frozen

@@ -234,7 +234,7 @@ class Repair(Protocol):
     """A failed repair ends its iteration.
 
     After 100 in a row, the operators get the unperturbed solution instead, and then ever sooner
-    until a repair succeeds, so that those which use chance keep working.
+    until a repair succeeds, so that randomised ones keep working.
     """
 
     def repair(self, solution: Any, run: Run, /) -> bool:

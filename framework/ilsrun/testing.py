@@ -70,12 +70,13 @@ def check_part(
         for instance in instances:
             own = _config_with(name, role, parameters or {}, config, instance, registry)
             counted = attrs.evolve(own, stop=Stop(iterations=iterations))
-            first, second = (_audited_run(instance, counted, registry) for _ in range(2))
-            if first.transcript != second.transcript:
-                raise AssertionError(
-                    f"{role} {name!r} does not repeat under a seed: take chance from run.rng, and "
-                    "when run.repeatable is true, budget by counting, not by the clock"
-                )
+            first = _repeated_run(
+                instance,
+                counted,
+                registry,
+                f"{role} {name!r} does not repeat under a seed: draw from run.rng, and when "
+                "run.repeatable is true, budget by counting, not by the clock",
+            )
             short = first.statistics_of(name, role)
             calls += short.calls
             timed = attrs.evolve(own, stop=Stop(seconds=DEADLINE_SECONDS))
@@ -108,11 +109,8 @@ def _check_neighbourhood(
         counted = attrs.evolve(
             load_config(own, overrides=search, plugins=registry), stop=Stop(iterations=iterations)
         )
-        first, second = (_audited_run(instance, counted, registry) for _ in range(2))
-        if first.transcript != second.transcript:
-            raise AssertionError(
-                f"neighbourhood {name!r} does not repeat under a seed: take chance from `rng`"
-            )
+        fault = f"neighbourhood {name!r} does not repeat under a seed: draw from `rng`"
+        first = _repeated_run(instance, counted, registry, fault)
         for part, role in (DESCENT, "operator"), (RANDOM_MOVES, "perturbation"):
             made += first.statistics_of(part, role).counters.get(f"{name} made", 0)
     if not made:
@@ -149,6 +147,13 @@ def _audited_run(instance: Any, config: Config, registry: Registry) -> Workers:
     except PluginError as error:
         raise AssertionError(str(error)) from error
     return workers
+
+
+def _repeated_run(instance: Any, config: Config, registry: Registry, fault: str) -> Workers:
+    first, second = (_audited_run(instance, config, registry) for _ in range(2))
+    if first.transcript != second.transcript:
+        raise AssertionError(fault)
+    return first
 
 
 def check_problem(problem: Any, instance: Any, solution: Any) -> None:

@@ -76,13 +76,13 @@ class Adaptive:
             self._weights[at] = min(max(weight, self.least_weight), 1.0)
             self._used += run.elapsed - began
 
-    def _turns(self, rivals: list[int], run: Run) -> dict[int, float]:
+    def _turns(self, sharing: list[int], run: Run) -> dict[int, float]:
         """The seconds for each."""
-        if len(rivals) < 2 or run.deadline(1.0) == math.inf:
+        if len(sharing) < 2 or run.deadline(1.0) == math.inf:
             return {}
         seconds = max(self.first_share * run.remaining, self.growth * self._used)
         if run.remaining < 1.5 * seconds:
             # What would be left is too little for another descent.
             seconds = run.remaining
-        total = sum(self._weights.setdefault(at, 1.0) for at in rivals)
-        return {at: seconds * self._weights[at] / total for at in rivals}
+        total = sum(self._weights.setdefault(at, 1.0) for at in sharing)
+        return {at: seconds * self._weights[at] / total for at in sharing}

@@ -14,7 +14,7 @@ class QuickStart:
 
     def __init__(self) -> None:
         self._thresholds = gc.get_threshold()
-        # A program that runs commands in its own process has its own idea of the threshold.
+        # A program that runs commands in its own process keeps its own threshold.
         self._is_active = self._thresholds[0] == USUAL_THRESHOLD
         if self._is_active:
             gc.set_threshold(STARTING_THRESHOLD)

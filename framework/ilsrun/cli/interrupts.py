@@ -19,14 +19,14 @@ from ilsrun.cli import exit_codes
 SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
 ]
-# How long a signal may go unanswered: when there is nothing to save, and when there is.
+# How long the main thread has to react to a signal: with nothing to save, and while saving.
 STUCK_SECONDS = 0.4
 SAVING_SECONDS = 3.0
 POLL_SECONDS = 0.05
 
 _mode: Literal["raise", "raise once", "hold"] = "raise"
 _requested = False
-_answered = 0
+_raised = 0
 
 
 def install() -> None:
@@ -82,34 +82,35 @@ def _set_handlers(handler: Any) -> None:
 
 
 def _on_signal(*_: object) -> None:
-    global _requested, _answered
+    global _requested, _raised
     _requested = True
     if _mode == "hold":
         return
     if _mode == "raise once":
         hold()
-    _answered += 1
+    _raised += 1
     raise KeyboardInterrupt
 
 
 def _on_unraisable(event: "sys.UnraisableHookArgs") -> None:
     """Python drops what is raised inside a finaliser or a callback from C."""
-    global _answered
+    global _raised
     if event.exc_type is KeyboardInterrupt:
-        _answered -= 1
+        _raised -= 1
     else:
         sys.__unraisablehook__(event)
 
 
 def _watch(receiver: socket.socket) -> None:
+    """End the process if the main thread has not raised KeyboardInterrupt for a signal in time."""
     received = 0
     while number := receiver.recv(1):
         # A plugin's command may have a handler of its own.
         if signal.getsignal(number[0]) is _on_signal:
             received += 1
-            patience = STUCK_SECONDS if _mode == "raise" else SAVING_SECONDS
+            timeout = STUCK_SECONDS if _mode == "raise" else SAVING_SECONDS
             # In steps, so that time in which no thread of ours could run does not count.
-            for _ in range(round(patience / POLL_SECONDS)):
+            for _ in range(round(timeout / POLL_SECONDS)):
                 time.sleep(POLL_SECONDS)
-            if _answered < received:
+            if _raised < received:
                 exit_at_once(exit_codes.INTERRUPTED)

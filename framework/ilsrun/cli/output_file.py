@@ -60,7 +60,8 @@ class OutputFile:
             with suppress(OSError, RuntimeError):
                 folders.append(Path(find()))
         # The whole result as JSON needs no format, so it serves where the format is at fault.
-        for suffix in dict.fromkeys([self.path.suffix, *[RESULT_SUFFIX] * self._is_solution]):
+        suffixes = [self.path.suffix, RESULT_SUFFIX] if self._is_solution else [self.path.suffix]
+        for suffix in dict.fromkeys(suffixes):
             for folder in dict.fromkeys(folders):
                 yield folder / f"{self._rescue_stem}{suffix}"
 
@@ -85,7 +86,7 @@ class OutputFile:
                 f"the temporary folder {_temporary_folder()} is full or unusable, so the temporary "
                 f"files for {path.name} go beside it"
             )
-        return second_error and (error or second_error)
+        return (error or second_error) if second_error else None
 
 
 def _temporary_folder() -> str:

@@ -6,7 +6,7 @@ import sys
 from ilsrun.cli.console import print_line
 from ilsrun.result import Result, relative_gap
 from ilsrun.run import Run
-from ilsrun.support.figures import format_cost, format_gap
+from ilsrun.support.formatting import format_cost, format_gap
 
 LOG_EVERY_SECONDS = 1.0
 

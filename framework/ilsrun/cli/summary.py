@@ -1,10 +1,10 @@
 """A result, for people."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ilsrun.cli.console import print_facts, print_items, print_line, print_table
 from ilsrun.result import Result
-from ilsrun.support.figures import format_cost, format_gap
+from ilsrun.support.formatting import format_cost, format_gap
 from ilsrun.support.text import printable
 
 MOST_VIOLATIONS = 20
@@ -25,10 +25,16 @@ def print_headline(result: Result) -> None:
         headline["CPU time"] = f"{result.cpu_seconds:.2f} s"
     headline["iterations"] = f"{result.iterations} (seed {result.seed}, workers {result.workers})"
     print_facts(headline)
-    if result.reasons:
+    if result.reasons or (result.objective is None and result.stopped_by == "time limit"):
+        print_no_solution(result.reasons)
+
+
+def print_no_solution(reasons: Sequence[str]) -> None:
+    """With reasons, it is proved that there is none."""
+    if reasons:
         print_line("\nNo solution exists:")
-        print_items(result.reasons)
-    elif result.objective is None and result.stopped_by == "time limit":
+        print_items(reasons)
+    else:
         print_line("\nNo solution was found, though one may exist. Try a longer --time-limit.")
 
 
@@ -49,8 +55,9 @@ def print_explanation(result: Result) -> None:
             print_line(f"   {printable(detail)}")
     if violations := explanation.best_effort_violations:
         print_line("\nBEST EFFORT: this plan does not meet the rules.")
-        more = len(violations) - MOST_VIOLATIONS
-        print_items([*violations[:MOST_VIOLATIONS], *[f"and {more} more"] * (more > 0)])
+        print_items(violations[:MOST_VIOLATIONS])
+        if len(violations) > MOST_VIOLATIONS:
+            print_items([f"and {len(violations) - MOST_VIOLATIONS} more"])
 
 
 def print_details(result: Result, facts: Mapping[str, str]) -> None:

@@ -41,8 +41,12 @@ def with_group_keys_copied(tables: Mapping[str, Any], problem: str, registry: Re
     """With the keys of groups copied to their members, unless those have them already."""
     copied: Table = {}
     for name, group in _groups(problem, registry).items():
-        for key, value in tables[name].items() if isinstance(tables.get(name), Mapping) else ():
-            for member, own in group.targets(key) if key in ["enabled", *group.keys] else ():
+        if not isinstance(table := tables.get(name), Mapping):
+            continue
+        for key, value in table.items():
+            if key not in ["enabled", *group.keys]:
+                continue
+            for member, own in group.targets(key):
                 # Checked here, so that an error names the table that the user wrote.
                 with located(place=f"plugin.{name}.{key}"):
                     _check_value(member, own, value)
@@ -52,7 +56,10 @@ def with_group_keys_copied(tables: Mapping[str, Any], problem: str, registry: Re
 
 def _check_value(entry: Entry, key: str, value: Any) -> None:
     try:
-        structure(value, bool) if key == "enabled" else structure({key: value}, entry.cls)
+        if key == "enabled":
+            structure(value, bool)
+        else:
+            structure({key: value}, entry.cls)
     except InputError as error:
         raise InputError(error.cause) from None
 

@@ -22,6 +22,7 @@ def validated(table: Table, problem: str, registry: Registry) -> Config:
             registry.find(name, problem, role)
     named: dict[str, Entry] = {}
     listed = [name for _, _, name in config.search.parts()]
+    # A neighbourhood among the operators is searched by the general descent.
     if any(
         "operator" not in registry.find(name, problem).roles for name in config.search.operators
     ):
@@ -32,21 +33,26 @@ def validated(table: Table, problem: str, registry: Registry) -> Config:
         named |= {each.name: each for each in (entry, *entry.members)}
     resolved = {name: _spelled_out(entry, config) for name, entry in named.items()}
     for name, parameters in resolved.items():
-        for other in parameters.get("yields_to", ()):
-            with located(place=f"plugin.{name}.yields_to"):
-                if registry.find(other, problem).members:
-                    raise InputError(f"{other!r} is a group; name its members")
-        is_search = hasattr(named[name].cls, "use_neighbourhoods")
-        for other in parameters.get("neighbourhoods", ()) if is_search else ():
-            if other not in config.search.neighbourhoods:
-                raise InputError(
-                    f"{other!r} is not listed in search.neighbourhoods",
-                    place=f"plugin.{name}.neighbourhoods",
-                )
+        _check_named_parts(named[name], parameters, config, registry)
     resolved |= {
         name: group_table(entry, resolved) for name, entry in named.items() if entry.members
     }
     return attrs.evolve(config, plugin={name: own for name, own in resolved.items() if own})
+
+
+def _check_named_parts(entry: Entry, parameters: Table, config: Config, registry: Registry) -> None:
+    """The two parameters whose values are names of other parts."""
+    with located(place=f"plugin.{entry.name}.yields_to"):
+        for other in parameters.get("yields_to", ()):
+            if registry.find(other, config.problem).members:
+                raise InputError(f"{other!r} is a group; name its members")
+    if hasattr(entry.cls, "use_neighbourhoods"):
+        for other in parameters.get("neighbourhoods", ()):
+            if other not in config.search.neighbourhoods:
+                raise InputError(
+                    f"{other!r} is not listed in search.neighbourhoods",
+                    place=f"plugin.{entry.name}.neighbourhoods",
+                )
 
 
 def _spelled_out(entry: Entry, config: Config) -> Table:

@@ -15,7 +15,7 @@ from ilsrun.run import Run
 from ilsrun.support.log import warn
 
 EVENTS = ROLE_METHODS["observer"]
-PATIENCE_SECONDS = 0.05
+LOCK_SECONDS = 0.05
 
 
 def as_observer(given: Any) -> ActivePart:
@@ -35,7 +35,7 @@ def as_stop_observer(stop_when: Callable[[Run], object], state: SharedState) -> 
 
     def ask(run: Run) -> None:
         # One question at a time; but the watching thread must not wait on a worker that is stuck.
-        if state.lock.acquire(timeout=PATIENCE_SECONDS):
+        if state.lock.acquire(timeout=LOCK_SECONDS):
             try:
                 if state.stopped_by is None and stop_when(run):
                     state.halt("callback")

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import attrs
 
+from ilsrun.engine.tolerance import is_below
 from ilsrun.plugins.entry import Entry
 from ilsrun.result import PartStatistics
 
@@ -21,6 +22,14 @@ class ActivePart:
     def count(self, counter: str, amount: int = 1) -> None:
         counters = self.statistics.counters
         counters[counter] = counters.get(counter, 0) + int(amount)
+
+    def credit(self, before: float, after: float) -> float:
+        """Record a change in cost if it is an improvement. Gives the gain."""
+        if not is_below(after, before):
+            return 0.0
+        self.statistics.improvements += 1
+        self.statistics.gain += before - after
+        return before - after
 
 
 PartsByRole: TypeAlias = defaultdict[str, list[ActivePart]]

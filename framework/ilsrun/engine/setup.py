@@ -54,14 +54,14 @@ class Setup:
         is_quiet: bool = False,
     ) -> None:
         self.config = config
-        self.problem = ProblemAdapter(registry.problem_of(instance), instance)
+        self.problem = ProblemAdapter.of(instance, registry)
         self.debug = debug
         self.is_quiet = is_quiet
         self._registry = registry
         self.seed = structure(seed, int, "seed")
         if self.seed < 0:
             raise InputError(f"expected 0 or more, got {seed}", place="seed")
-        is_any_number = workers is None
+        is_automatic = workers is None
         if workers is None:
             # With one worker, a run that iterations limit repeats exactly.
             most = getattr(self.problem.part, "default_workers", MAX_WORKERS)
@@ -69,7 +69,7 @@ class Setup:
         self.workers = structure(workers, int, "workers")
         if not 1 <= self.workers <= MAX_WORKERS:
             raise InputError(f"expected 1 to {MAX_WORKERS}, got {workers}", place="workers")
-        self._compiling_cores = available_cores() if is_any_number else self.workers
+        self._compiling_cores = available_cores() if is_automatic else self.workers
         self._ungrouped = without_groups(config, registry)
         # The role, the part, and the name under which it is listed: its own or its group's.
         self._entries = [
@@ -99,13 +99,16 @@ class Setup:
         for role, entry, listed in self._entries:
             name, part = entry.name, built[entry.name]
             for other in getattr(part, "yields_to", ()):
-                if self._refusals[name] is None and self._refusals.get(other, "") is None:
+                if self._takes_part(name) and self._takes_part(other):
                     self._refusals[name] = f"it yields to {other}"
-            if self._refusals[name] is None:
+            if self._takes_part(name):
                 parts[role].append(ActivePart(entry, part, PartStatistics(listed, role)))
                 self._built.setdefault(name, part)
         self._hand_out_neighbourhoods(parts)
         return parts
+
+    def _takes_part(self, name: str) -> bool:
+        return name in self._refusals and self._refusals[name] is None
 
     def _build(self, entry: Entry) -> Any:
         parameters = self._ungrouped.parameters(entry.name)
@@ -122,6 +125,7 @@ class Setup:
         for role, active in [(key, each) for key in parts for each in parts[key]]:
             name = active.entry.name
             if role not in active.entry.roles:
+                # A neighbourhood among the operators stands for a descent over it.
                 moves = moves_of(active, instance)
                 active.part = self._build(self._registry.find(DESCENT, self.config.problem))
                 hand(active, {name: moves})
@@ -151,7 +155,7 @@ class Setup:
                 )
 
     def announce_refusals(self) -> None:
-        """The default preset lists parts for all kinds of instance, so its refusals are no news."""
+        """Only of parts that the user chose: the default preset has parts for every instance."""
         names = [name for name, reason in self._refusals.items() if reason and not self.is_quiet]
         if names and not self.debug:
             chosen = self._chosen_parts()
@@ -183,7 +187,7 @@ class Setup:
         return {
             member.name: group.name
             for group in entries
-            if any(self._refusals.get(each.name, "") is None for each in group.members) == is_active
+            if any(self._takes_part(each.name) for each in group.members) == is_active
             for member in group.members
         }
 

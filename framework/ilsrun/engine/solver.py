@@ -20,7 +20,7 @@ from ilsrun.run import Run
 from ilsrun.support.log import log
 
 # What `explain` may take, as a share of the run's time limit: without a solution, and with one.
-ADVICE_SHARE, FACTS_SHARE = 0.5, 0.1
+UNSOLVED_SHARE, SOLVED_SHARE = 0.5, 0.1
 # Stands for the time limit of a run that had none.
 UNTIMED_SECONDS = 30.0
 # A trial that takes longer than this to begin is compiling or loading, which is off the clock.
@@ -109,12 +109,12 @@ def explain(
     Raises PluginError or Interrupted, each with the `result` so far.
     """
     registry = Registry.of(plugins)
-    problem = ProblemAdapter(registry.problem_of(instance), instance)
+    problem = ProblemAdapter.of(instance, registry)
     is_solved = result.objective is not None
     if time_limit is None:
         stop = result.config.get("stop", {})
         limit = Stop(stop.get("seconds"), cpu_seconds=stop.get("cpu_seconds")).least_seconds
-        share = FACTS_SHARE if is_solved else ADVICE_SHARE
+        share = SOLVED_SHARE if is_solved else UNSOLVED_SHARE
         time_limit = share * (UNTIMED_SECONDS if limit is None else limit)
     if structure(time_limit, float, "time_limit") < 0:
         raise InputError(f"expected 0 or more, got {time_limit:g}", place="time_limit")

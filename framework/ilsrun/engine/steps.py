@@ -14,7 +14,6 @@ from ilsrun.engine.admission import Admission, is_number
 from ilsrun.engine.calls import Calls, Method
 from ilsrun.engine.parts import ActivePart, PartsByRole
 from ilsrun.engine.state import SharedState
-from ilsrun.engine.tolerance import is_below
 from ilsrun.engine.worker_run import WorkerRun
 from ilsrun.errors import PluginError
 
@@ -34,8 +33,8 @@ class Candidate:
     cost: float
 
 
-class Move(NamedTuple):
-    """A perturbation with the repair solver that follows it. A kick has none."""
+class Option(NamedTuple):
+    """What the selection chooses: a perturbation and its repair solver. A kick has none."""
 
     perturbation: Method
     repair: Method | None
@@ -85,7 +84,7 @@ class Steps:
             for each in methods("operator", "improve")
         ]
         self._repairs = methods("repair", "repair")
-        self._moves = self._pair_up(methods("perturbation", "perturb"))
+        self._options = self._pair_up(methods("perturbation", "perturb"))
         self._best_observers = methods("observer", "on_best")
         self._iteration_observers = methods("observer", "on_iteration")
         self._descend = calls.untimed(parts["descent"][0], "descend")
@@ -96,32 +95,32 @@ class Steps:
         self._choose = calls.untimed(self._selection, "choose")
         self._learn = calls.untimed(self._selection, "learn")
 
-        self._has_choice = len(self._moves) > 1
-        self._move = 0
+        self._has_choice = len(self._options) > 1
+        self._index = 0
         self._failed_repairs, self._patience = 0, REPAIR_PATIENCE
-        self._repairs_due = math.inf
-        self._descending = Candidate(None, math.inf)
+        self._repair_deadline = math.inf
+        self._in_descent = Candidate(None, math.inf)
         self._began = 0.0
         self._found_best = False
-        self._lowest_seen = math.inf
+        self._best_cost_seen = math.inf
         run.on_best = self._on_best
 
-    def _pair_up(self, perturbations: list[Method]) -> list[Move]:
-        moves = []
+    def _pair_up(self, perturbations: list[Method]) -> list[Option]:
+        options = []
         for perturbation in perturbations:
             if not getattr(perturbation.owner.part, "needs_repair", bool(self._repairs)):
-                moves.append(Move(perturbation, None))
+                options.append(Option(perturbation, None))
             elif self._repairs:
-                moves += [Move(perturbation, repair) for repair in self._repairs]
+                options += [Option(perturbation, repair) for repair in self._repairs]
             else:
                 self._state.warn_once(
                     "no repair solver is in play, so the perturbations that need one are left out"
                 )
-        return moves
+        return options
 
     def _on_best(self) -> None:
         self._found_best = True
-        self._lowest_seen = self._state.best_cost
+        self._best_cost_seen = self._state.best_cost
         self._notify(self._best_observers)
 
     def _notify(self, observers: list[Method]) -> None:
@@ -131,7 +130,9 @@ class Steps:
 
     def _bound(self) -> None:
         """Ask each bound part. One worker is enough for that."""
-        for owner, find_bound in self._bounds if self._run.worker == 0 else ():
+        if self._run.worker > 0:
+            return
+        for owner, find_bound in self._bounds:
             if self._state.should_stop():
                 return
             before = self._run.bound
@@ -143,21 +144,20 @@ class Steps:
             owner.statistics.improvements += self._run.bound > before
 
     def start(self) -> Candidate | None:
-        """The first solution: one at hand, the user's repaired, a constructed one, or a peer's.
+        """The first solution: the user's, perhaps repaired, or this or another worker's.
 
-        Bounds come after the cascade's first constructor and the quick ones that follow it, all of
-        which run, and before the rest: a solution is there early, and a proof that there is none
-        spares the dear constructors.
+        The bounds run after the first constructor and the quick ones behind it. So a solution is
+        there early, and a proof that there is none spares the slow constructors.
         """
         quick = takewhile(_is_quick, self._constructors[1:])
-        cheap = [*self._constructors[:1], *quick]
-        dear = self._constructors[len(cheap) :]
+        early = [*self._constructors[:1], *quick]
+        late = self._constructors[len(early) :]
         if self._state.best is None and not self._repair_initial():
-            for constructor in cheap:
+            for constructor in early:
                 self._construct([constructor])
         self._bound()
         first = self._adopt_best()
-        for constructor in dear:
+        for constructor in late:
             first = first or self._construct([constructor]) or self._adopt_best()
         while first is None and self._run.worker > 0 and self._state.best is None:
             if self._first_worker_is_done.wait(POLL_SECONDS):
@@ -168,13 +168,14 @@ class Steps:
         with self._state.lock:
             if self._state.best is None:
                 return None
-            self._lowest_seen = self._state.best_cost
+            self._best_cost_seen = self._state.best_cost
             return Candidate(self._run.copy_best(), self._state.best_cost)
 
     def _repair_initial(self) -> bool:
         initial = self._run.initial
-        repairs = self._repairs if initial is not None else ()
-        return any(self._repair(repair, self._copy(initial)) for repair in repairs)
+        if initial is None:
+            return False
+        return any(self._repair(repair, self._copy(initial)) for repair in self._repairs)
 
     def _repair(self, repair: Method, solution: Any) -> Candidate | None:
         is_complete = repair.call(solution, self._run)
@@ -199,13 +200,13 @@ class Steps:
 
     def descend(self, candidate: Candidate) -> None:
         if self._operators:
-            self._descending = candidate
+            self._in_descent = candidate
             self._descend(self._operators.copy(), self._run)
 
     def _improve(self, operator: ActivePart, improve: Any) -> bool:
         if self._state.should_stop():
             return False
-        candidate = self._descending
+        candidate = self._in_descent
         # An operator knows nothing of a front's penalty, so what it does may have to be undone.
         kept = self._copy(candidate.solution) if self._state.problem.penalty else None
         change = improve(candidate.solution, self._run)
@@ -217,13 +218,13 @@ class Steps:
         candidate.cost = self._admission.of_change(operator, candidate.solution, before, change)
         if kept is not None and candidate.cost > before:
             candidate.solution, candidate.cost = kept, before
-        return _credit(operator, before, candidate.cost) > 0
+        return operator.credit(before, candidate.cost) > 0
 
     def begin_iteration(self) -> bool:
         if self._has_choice:
             self._began = perf_counter()
         self._found_best = False
-        return bool(self._moves or self._operators) and self._state.claim_iteration()
+        return bool(self._options or self._operators) and self._state.claim_iteration()
 
     def next_strength(self, improved: bool) -> float:
         return self._next_strength(improved, self._run)  # type: ignore[no-any-return]
@@ -231,13 +232,13 @@ class Steps:
     def perturb_and_repair(self, current: Candidate, strength: float) -> Candidate | None:
         """A perturbed copy of the current solution, or None if it could not be repaired."""
         solution = self._copy(current.solution)
-        if not self._moves:
+        if not self._options:
             return Candidate(solution, current.cost)
         if self._has_choice:
-            self._move = self._choose(len(self._moves), self._run)
-            if self._move not in range(len(self._moves)):
-                raise PluginError(f"{self._selection.entry.label} chose {self._move!r}, no option")
-        perturbation, repair = self._moves[self._move]
+            self._index = self._choose(len(self._options), self._run)
+            if self._index not in range(len(self._options)):
+                raise PluginError(f"{self._selection.entry.label} chose {self._index!r}, no option")
+        perturbation, repair = self._options[self._index]
         change = perturbation.call(solution, strength, self._run)
         if repair is None:
             cost = self._admission.of_kick(perturbation.owner, solution, current.cost, change)
@@ -249,15 +250,15 @@ class Steps:
         if candidate is None:
             return self._after_failed_repair(current)
         self._failed_repairs, self._patience = 0, REPAIR_PATIENCE
-        _credit(repair.owner, current.cost, candidate.cost)
+        repair.owner.credit(current.cost, candidate.cost)
         return candidate
 
     def _after_failed_repair(self, current: Candidate) -> Candidate | None:
-        """Where no repair succeeds, operators that use chance would never run again."""
+        """Where no repair succeeds, randomised operators would never run again."""
         self._failed_repairs += 1
         if self._failed_repairs == 1:
-            self._repairs_due = self._run.deadline(REPAIR_PATIENCE_SHARE)
-        if self._failed_repairs < self._patience and self._run.elapsed < self._repairs_due:
+            self._repair_deadline = self._run.deadline(REPAIR_PATIENCE_SHARE)
+        if self._failed_repairs < self._patience and self._run.elapsed < self._repair_deadline:
             return None
         self._failed_repairs, self._patience = 0, self._patience // 2
         return Candidate(self._copy(current.solution), current.cost)
@@ -265,11 +266,12 @@ class Steps:
     def end_iteration(self, candidate: Candidate | None, current: Candidate) -> bool:
         """Credit the perturbation, and say whether this worker found a new best."""
         gain = 0.0
-        if candidate is not None and candidate.cost < current.cost and self._moves:
-            gain = _credit(self._moves[self._move].perturbation.owner, current.cost, candidate.cost)
+        if candidate is not None and candidate.cost < current.cost and self._options:
+            perturbation = self._options[self._index].perturbation
+            gain = perturbation.owner.credit(current.cost, candidate.cost)
         if self._has_choice:
             seconds = 1.0 if self._run.repeatable else perf_counter() - self._began
-            self._learn(self._move, gain, seconds)
+            self._learn(self._index, gain, seconds)
         if self._iteration_observers:
             self._notify(self._iteration_observers)
         return self._found_best
@@ -287,7 +289,7 @@ class Steps:
 
     def better_from_another_worker(self) -> Candidate | None:
         """The incumbent, if another worker has improved it since this one last looked."""
-        return self._adopt_best() if self._state.best_cost < self._lowest_seen else None
+        return self._adopt_best() if self._state.best_cost < self._best_cost_seen else None
 
 
 def _takes_turns(operator: ActivePart, instance: Any) -> bool:
@@ -297,12 +299,3 @@ def _takes_turns(operator: ActivePart, instance: Any) -> bool:
 
 def _is_quick(constructor: Method) -> bool:
     return bool(getattr(constructor.owner.part, "is_quick", False))
-
-
-def _credit(author: ActivePart, before: float, after: float) -> float:
-    """Add an improvement, if this is one, to a part's row. Gives the gain."""
-    if not is_below(after, before):
-        return 0.0
-    author.statistics.improvements += 1
-    author.statistics.gain += before - after
-    return before - after

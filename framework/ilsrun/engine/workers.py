@@ -60,7 +60,7 @@ class Workers:
             if not self._state.stopped_by:
                 self._start_searches()
                 self._watch()
-                self._warn_of_waste()
+                self._warn_of_lost_time()
                 self._finish()
         except KeyboardInterrupt:
             self._state.stopped_by = "interrupt"
@@ -74,7 +74,7 @@ class Workers:
 
     def _prepare(self) -> None:
         setup, state = self._setup, self._state
-        self._initial = self._take_in(self._initial)
+        self._initial = self._admit_initial(self._initial)
         for worker in range(setup.workers):
             parts = setup.build_parts()
             if worker == 0:
@@ -87,7 +87,7 @@ class Workers:
         for parts in self._parts:
             parts["observer"] = self._observers
 
-    def _take_in(self, initial: Any) -> Any:
+    def _admit_initial(self, initial: Any) -> Any:
         """Record a feasible start; return what can be saved of an infeasible one."""
         if initial is None:
             return None
@@ -109,7 +109,7 @@ class Workers:
 
     def _start_searches(self) -> None:
         setup, first_is_done = self._setup, threading.Event()
-        self._tell("on_start", self._tick_run)
+        self._notify("on_start", self._tick_run)
         self._state.start_clock(setup.workers)
         for worker, parts in enumerate(self._parts):
             run = WorkerRun(self._state, setup.seed, worker, self._initial)
@@ -148,24 +148,24 @@ class Workers:
         for finished in self._running:
             while not finished.wait(TICK_SECONDS):
                 if self._state.started:
-                    self._tell("on_tick", self._tick_run)
+                    self._notify("on_tick", self._tick_run)
                     if self._state.should_stop():
                         self._await_workers()
                     # A solution handed in meanwhile may have refuted the proof that ended the run.
                     if self._state.stopped_by:
-                        self._name_latecomers()
+                        self._report_unstopped_parts()
                         return
 
     def _await_workers(self) -> None:
-        patient = self._setup.debug and self._state.stopped_by != "interrupt"
-        deadline = perf_counter() + (DEBUG_GRACE_SECONDS if patient else GRACE_SECONDS)
+        is_debugging = self._setup.debug and self._state.stopped_by != "interrupt"
+        deadline = perf_counter() + (DEBUG_GRACE_SECONDS if is_debugging else GRACE_SECONDS)
         try:
             for finished in self._running if self._state.started else ():
                 finished.wait(max(0.0, deadline - perf_counter()))
         except KeyboardInterrupt:
             self._state.stopped_by = "interrupt"
 
-    def _name_latecomers(self) -> None:
+    def _report_unstopped_parts(self) -> None:
         if self._state.stopped_by == "interrupt":
             return
         for label in {caller.entry.label for run in self._runs if (caller := run.caller)}:
@@ -191,10 +191,9 @@ class Workers:
                         f"{operator.entry.label} left an infeasible solution: {violations[0]}"
                     )
                 if state.record_solution(solution, cost):
-                    operator.statistics.improvements += 1
-                    operator.statistics.gain += before - cost
+                    operator.credit(before, cost)
 
-    def _warn_of_waste(self) -> None:
+    def _warn_of_lost_time(self) -> None:
         for row in total_statistics(self._statistics()):
             if row.role == "perturbation" and 0 < row.calls == row.counters.get("infeasible"):
                 self._state.warn_once(
@@ -220,7 +219,7 @@ class Workers:
         own = [PartStatistics(name, role), *(row for row in rows if row.name == name)]
         return total_statistics(own)[0]
 
-    def _tell(self, event: str, argument: Any) -> None:
+    def _notify(self, event: str, argument: Any) -> None:
         for observer in self._observers:
             if hasattr(observer.part, event):
                 began = perf_counter()
@@ -244,7 +243,7 @@ class Workers:
     def _conclude(self) -> Result:
         result: Result = self._despite_interrupt(self._final_result)
         try:
-            self._tell("on_end", result)
+            self._notify("on_end", result)
         except PluginError as error:
             self._errors.append(error)
         except KeyboardInterrupt:

@@ -8,6 +8,7 @@ from time import perf_counter
 
 from ilsrun.experiments.plan import Plan, PlannedRun
 from ilsrun.experiments.runner import Runner, RunOptions, describe_run
+from ilsrun.experiments.store import Outcome
 from ilsrun.experiments.study_size import too_small
 from ilsrun.support.log import log, warn
 
@@ -28,25 +29,29 @@ def run_plan(path: Path, folder: Path, plugins: Sequence[Path], options: RunOpti
 
 def bench(planned: Sequence[PlannedRun], runner: Runner) -> int:
     """Make these the folder's runs, and do those that it lacks. Returns how many have failed."""
-    runs, missing, failed, cut_short = [], {}, set(), set()
+    runs: list[PlannedRun] = []
+    missing: dict[str, PlannedRun] = {}
+    failed, cut_short = set[str](), set[str]()
+
+    def count(run: PlannedRun, outcome: Outcome) -> None:
+        if outcome.status == "failed":
+            failed.add(run.key)
+        elif outcome.was_cut_short:
+            cut_short.add(run.key)
+
     for run, outcome in map(runner.look_up, planned):
         runs.append(run)
         if outcome is None:
             missing[run.key] = run
-        elif outcome.status == "failed":
-            failed.add(run.key)
-        elif outcome.was_cut_short:
-            cut_short.add(run.key)
+        else:
+            count(run, outcome)
     runner.store.begin(runs)
     _announce(runs, list(missing.values()), runner.executor.slots)
     next_table = 0.0
     try:
         for done, (run, outcome) in enumerate(runner.carry_out(list(missing.values())), 1):
             log(f"[{done}/{len(missing)}] {describe_run(run, outcome)}")
-            if outcome.status == "failed":
-                failed.add(run.key)
-            elif outcome.was_cut_short:
-                cut_short.add(run.key)
+            count(run, outcome)
             if perf_counter() > next_table:
                 runner.store.write_table(runs)
                 next_table = perf_counter() + TABLE_EVERY_SECONDS

@@ -18,23 +18,23 @@ from typing import Any
 
 from ilsrun.errors import IlsrunError, InputError
 from ilsrun.experiments.store import Outcome
-from ilsrun.experiments.worker import Order, Worker
+from ilsrun.experiments.worker import Request, Worker
 from ilsrun.support.lazy import require
 from ilsrun.support.log import log, warn
 
 CONNECT_SECONDS = 10
-LOOK_SECONDS = 1.0
+POLL_SECONDS = 1.0
 # How often Dask may give a run up before we do.
 MOST_LOSSES = 3
 
 _of_thread = threading.local()
 
 
-def run_on_this_thread(order: Order) -> Outcome:
+def run_on_this_thread(request: Request) -> Outcome:
     """What a Dask worker calls: each of its threads has a process."""
     if not hasattr(_of_thread, "worker"):
         _of_thread.worker = Worker()
-    return _of_thread.worker.run(order)  # type: ignore[no-any-return]
+    return _of_thread.worker.run(request)  # type: ignore[no-any-return]
 
 
 class Cluster:
@@ -51,8 +51,8 @@ class Cluster:
     def slots(self) -> int:
         return max(1, self._threads())
 
-    def outcomes(self, orders: Sequence[Order]) -> Iterator[tuple[int, Outcome]]:
-        waiting, losses = deque(range(len(orders))), Counter[int]()
+    def outcomes(self, requests: Sequence[Request]) -> Iterator[tuple[int, Outcome]]:
+        waiting, losses = deque(range(len(requests))), Counter[int]()
         under_way: dict[Any, int] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         while waiting or under_way:
@@ -61,12 +61,12 @@ class Cluster:
             with self._blaming_the_cluster():
                 while waiting and len(under_way) < room:
                     index = waiting.popleft()
-                    future = self._client.submit(run_on_this_thread, orders[index], pure=False)
+                    future = self._client.submit(run_on_this_thread, requests[index], pure=False)
                     under_way[future] = index
                     future.add_done_callback(finished.put)
                 try:
-                    future = finished.get(timeout=LOOK_SECONDS)
-                    outcome = future.result(timeout=LOOK_SECONDS)
+                    future = finished.get(timeout=POLL_SECONDS)
+                    outcome = future.result(timeout=POLL_SECONDS)
                 except queue.Empty:
                     continue
                 except TimeoutError:
@@ -116,4 +116,4 @@ class Cluster:
 
     def close(self) -> None:
         with suppress(OSError):
-            self._client.close(timeout=LOOK_SECONDS)
+            self._client.close(timeout=POLL_SECONDS)

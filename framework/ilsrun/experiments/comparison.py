@@ -35,7 +35,7 @@ import attrs
 from ilsrun.errors import InputError, unknown_name
 from ilsrun.experiments.measures import TIE, Experiment, Measured, relative_change
 from ilsrun.experiments.objectives import Row, group_row, instance_row, mean_of, ranks_of
-from ilsrun.experiments.statistics import duel, friedman, holm
+from ilsrun.experiments.statistics import friedman, holm, paired_test
 from ilsrun.experiments.study_size import LEVEL, least_p_value, too_small
 
 
@@ -205,10 +205,11 @@ class _Columns:
 
 def _tests(experiment: Experiment, baseline: str) -> list[Row]:
     others = [config for config in experiment.by_config if config != baseline]
-    duels = [duel(experiment.scores(config), experiment.scores(baseline)) for config in others]
+    baseline_scores = experiment.scores(baseline)
+    tests = [paired_test(experiment.scores(config), baseline_scores) for config in others]
     rows = []
     for config, found, p_value in zip(
-        others, duels, holm([each.p_value for each in duels]), strict=True
+        others, tests, holm([each.p_value for each in tests]), strict=True
     ):
         verdict = "better" if found.leans_better else "worse"
         row = attrs.asdict(found, filter=lambda field, _: field.name != "leans_better")

@@ -45,10 +45,6 @@ class Configurations:
             return self._resolve(self.plan.config[name], f"config.{name}")
         return self._resolve({"extends": name}, place)
 
-    def changed(self, config: Config, values: Mapping[str, Any], place: str) -> Config:
-        """The configuration with these dotted keys set."""
-        return self._load(config, values, place)
-
     def _resolve(self, table: Mapping[str, Any], place: str) -> Config:
         table = match_keys(table, ["extends", "stop"])
         if isinstance(parent := table.get("extends"), str) and is_file_name(parent):
@@ -64,11 +60,12 @@ class Configurations:
             limits["seconds"] = self.plan.seconds
         if isinstance(own := table.get("stop", {}), dict):
             table["stop"] = limits | match_keys(own, limits)
-        return self._load(table, {}, place)
+        return self.changed(table, {}, place)
 
-    def _load(
+    def changed(
         self, source: Config | Mapping[str, Any], values: Mapping[str, Any], place: str
     ) -> Config:
+        """The configuration with these dotted keys set. Errors name `place` in the plan."""
         try:
             config = load_config(
                 source, problem=self.problem, overrides=values, plugins=self.registry
@@ -165,7 +162,7 @@ def show_value(value: Any) -> str:
 
 
 def describe_values(values: Mapping[str, Any]) -> str:
-    """As in `anneal.effort=0.1 acceptance=better`: the section of each key goes without saying."""
+    """As in `anneal.effort=0.1 acceptance=better`: each key is without its section."""
     return " ".join(
         f"{key.partition('.')[2] or key}={show_value(value)}" for key, value in values.items()
     )

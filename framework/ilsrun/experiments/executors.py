@@ -3,25 +3,14 @@
 import queue
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from typing import Protocol
 
 from ilsrun.experiments.store import Outcome
-from ilsrun.experiments.worker import Order, Worker
-
-
-class Executor(Protocol):
-    @property
-    def slots(self) -> int:
-        """How many runs go at a time."""
-
-    def outcomes(self, orders: Sequence[Order]) -> Iterator[tuple[int, Outcome]]:
-        """Each order's index and outcome, as they finish."""
-
-    def close(self) -> None:
-        """End whatever is still running."""
+from ilsrun.experiments.worker import Request, Worker
 
 
 class Local:
+    """`cluster.Cluster` has the same members. `slots` is how many runs go at a time."""
+
     def __init__(self, processes: int) -> None:
         self.slots = processes
         self._workers = [Worker() for _ in range(processes)]
@@ -30,15 +19,16 @@ class Local:
             self._idle.put(worker)
         self._pool = ThreadPoolExecutor(processes)
 
-    def outcomes(self, orders: Sequence[Order]) -> Iterator[tuple[int, Outcome]]:
-        pending = {self._pool.submit(self._run, order): index for index, order in enumerate(orders)}
+    def outcomes(self, requests: Sequence[Request]) -> Iterator[tuple[int, Outcome]]:
+        """Each request's index and outcome, as they finish."""
+        pending = {self._pool.submit(self._run, each): at for at, each in enumerate(requests)}
         for future in as_completed(pending):
             yield pending.pop(future), future.result()
 
-    def _run(self, order: Order) -> Outcome:
+    def _run(self, request: Request) -> Outcome:
         worker = self._idle.get()
         try:
-            return worker.run(order)
+            return worker.run(request)
         finally:
             self._idle.put(worker)
 

@@ -15,6 +15,7 @@ from ilsrun.errors import InputError, located
 from ilsrun.files.schema import plain
 from ilsrun.plugins.entry import Entry
 from ilsrun.plugins.modules import named_by_content
+from ilsrun.plugins.problem import ProblemAdapter
 from ilsrun.plugins.registry import Registry
 from ilsrun.support.fingerprint import fingerprint
 
@@ -37,7 +38,7 @@ class PlannedInstance:
 
 
 def planned_instance(instance: Any, name: str, source: str, registry: Registry) -> PlannedInstance:
-    features = plain(api.ask_problem(registry, "features", instance) or {})
+    features = plain(ProblemAdapter.of(instance, registry).ask("features") or {})
     try:
         with named_by_content():
             digest, pickled = fingerprint(instance), pickle.dumps(instance)

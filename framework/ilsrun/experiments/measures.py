@@ -107,7 +107,7 @@ class Experiment:
                 self.best_bound[run.instance] = max(
                     self.best_bound.get(run.instance, -math.inf), run.bound
                 )
-        # A reference stays the yardstick when a run beats it, so that the new record shows.
+        # Deviations are from the reference even if a run beats it, so that a new record shows.
         self.best_known = best_cost | self.referenced
         for run in self.runs:
             if run.cost is not None:
@@ -184,7 +184,7 @@ def _measure(instance: str, config: str, outcome: Outcome, key: str, sign: float
         objective, time_to_best = outcome.figure("objective"), outcome.figure("time_to_best")
         bound = outcome.figure("bound")
         cpu_seconds = outcome.figure("cpu_seconds")
-        cpu_limit = (outcome.figure("config") or {}).get("stop", {}).get("cpu_seconds")
+        cpu_limit = outcome.limit("cpu_seconds")
         points = [
             (point["seconds"], point.get("cpu_seconds"), point["objective"])
             for point in outcome.figure("trace") or ()

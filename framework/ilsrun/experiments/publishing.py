@@ -12,22 +12,15 @@ from ilsrun.experiments.comparison import Comparison
 from ilsrun.experiments.figures import Figure, Spec, figures_of
 from ilsrun.experiments.latex import Image, as_latex
 from ilsrun.experiments.measures import Experiment
-from ilsrun.experiments.page import as_page
-from ilsrun.experiments.tables import as_markdown
-from ilsrun.files.pages import call_vl_convert, call_vl_convert_on_each
-from ilsrun.files.writing import check_distinct, check_writable, write_atomically
+from ilsrun.experiments.tables import Best, as_markdown, tables_of
+from ilsrun.files.pages import call_vl_convert, call_vl_convert_on_each, render_page
+from ilsrun.files.writing import check_distinct, check_writable, make_folder, write_atomically
 from ilsrun.support.lazy import require
 
 FIGURE_SUFFIXES = (".pdf", ".svg")
 SUFFIXES = (".md", ".tex", ".html", *FIGURE_SUFFIXES)
 # What LaTeX would take for commands in a file's name.
 _UNFIT_FOR_LATEX = re.compile(r'[\\%#{}"$^~&\x00-\x1f]')
-
-
-def check_suffixes(outputs: Sequence[Path]) -> None:
-    for path in outputs:
-        if path.suffix.lower() not in SUFFIXES:
-            raise InputError(f"the extension must be one of {', '.join(SUFFIXES)}", path)
 
 
 class Publication:
@@ -49,10 +42,7 @@ class Publication:
             self._figures = figures_of(experiment, comparison, target)
         self._images = {path: self._images_for(path) for path in outputs if _is(path, ".tex")}
         if folder:
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise InputError(f"cannot be made a folder ({error.strerror})", folder) from None
+            make_folder(folder)
         singles = [path for suffix in FIGURE_SUFFIXES for path in self._single_files(suffix)]
         check_distinct(
             {f"--output {path}": path for path in outputs}
@@ -73,8 +63,8 @@ class Publication:
             return relative
 
         images = [Image(from_latex(path)) for path in self._single_files(".pdf")]
-        if not images and (book := next((p for p in self._outputs if _is(p, ".pdf")), None)):
-            images = [Image(from_latex(book), page + 1) for page in range(len(self._figures))]
+        if not images and (pdf := next((p for p in self._outputs if _is(p, ".pdf")), None)):
+            images = [Image(from_latex(pdf), page + 1) for page in range(len(self._figures))]
         return {figure.key: image for figure, image in zip(self._figures, images, strict=False)}
 
     def write(self) -> None:
@@ -92,7 +82,7 @@ class Publication:
             case ".tex":
                 return as_latex(self._comparison, path.stem, self._figures, self._images[path])
             case ".html":
-                return as_page(self._comparison, self._figures)
+                return _page(self._comparison, self._figures)
             case ".svg":
                 return str(call_vl_convert("vegalite_to_svg", _stacked(self._figures)))
             case _:
@@ -109,6 +99,16 @@ class Publication:
 
 def _is(path: Path, suffix: str) -> bool:
     return path.suffix.lower() == suffix
+
+
+def _page(comparison: Comparison, figures: Sequence[Figure]) -> str:
+    return render_page(
+        Path(__file__).with_name("page.html"),
+        tables=tables_of(comparison),
+        warnings=comparison.warnings,
+        figures=figures,
+        is_best=lambda cell: isinstance(cell, Best),
+    )
 
 
 def _stacked(figures: Sequence[Figure]) -> Spec:

@@ -15,11 +15,11 @@ import attrs
 from ilsrun.engine.setup import available_cores
 from ilsrun.experiments.cluster import Cluster
 from ilsrun.experiments.earlier_runs import EarlierRuns
-from ilsrun.experiments.executors import Executor, Local
+from ilsrun.experiments.executors import Local
 from ilsrun.experiments.plan import PlannedRun, RunPlanner
 from ilsrun.experiments.store import Outcome, Store
-from ilsrun.experiments.worker import Order
-from ilsrun.support.figures import format_cost
+from ilsrun.experiments.worker import Request
+from ilsrun.support.formatting import format_cost
 from ilsrun.support.log import log
 
 
@@ -41,7 +41,7 @@ class Runner:
         self._retry_failed = options.retry_failed
         self._done_now: set[str] = set()
         cores = available_cores()
-        self.executor: Executor = (
+        self.executor = (
             Cluster(options.scheduler)
             if options.scheduler
             else Local(min(options.processes or cores, cores))
@@ -60,8 +60,8 @@ class Runner:
         """Do the runs, and store each as soon as it ends."""
         configs = {run.config_name: run.config for run in runs}
         tables = {name: config.to_dict() for name, config in configs.items()}
-        orders = [
-            Order(
+        requests = [
+            Request(
                 run.instance.pickled,
                 tables[run.config_name],
                 run.seed,
@@ -70,7 +70,7 @@ class Runner:
             )
             for run in runs
         ]
-        for index, outcome in self.executor.outcomes(orders):
+        for index, outcome in self.executor.outcomes(requests):
             neighbours = self._neighbours | (outcome.neighbours or {})
             self.store.save(runs[index], attrs.evolve(outcome, neighbours=neighbours))
             self._done_now.add(runs[index].key)

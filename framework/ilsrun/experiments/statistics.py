@@ -33,7 +33,7 @@ MOST_RANKINGS = 1e9
 
 
 @attrs.frozen
-class Duel:
+class PairedTest:
     """A configuration against the baseline. A negative difference is in its favour."""
 
     wins: int
@@ -46,7 +46,7 @@ class Duel:
     leans_better: bool = False
 
 
-def duel(scores: Mapping[str, float], baseline: Mapping[str, float]) -> Duel:
+def paired_test(scores: Mapping[str, float], baseline: Mapping[str, float]) -> PairedTest:
     """Wilcoxon's signed-rank test, and a bootstrap interval for the mean difference."""
     differences = np.array([scores[name] - baseline[name] for name in scores if name in baseline])
     differences[np.abs(differences) < TIE / 10] = 0.0
@@ -54,7 +54,7 @@ def duel(scores: Mapping[str, float], baseline: Mapping[str, float]) -> Duel:
     wins = int((decided < 0).sum())
     counts = (wins, len(differences) - len(decided), len(decided) - wins)
     if not differences.size:
-        return Duel(*counts)
+        return PairedTest(*counts)
     mean, interval = float(differences.mean()), None
     if len(differences) > 1:
         interval = (mean, mean)
@@ -71,7 +71,7 @@ def duel(scores: Mapping[str, float], baseline: Mapping[str, float]) -> Duel:
         interval = (float(low), float(high))
     p_value = float(stats.wilcoxon(decided).pvalue) if len(decided) > 1 else 1.0
     leaning = float(np.sign(decided) @ stats.rankdata(np.abs(decided)))
-    return Duel(*counts, mean, interval, p_value, leaning < 0)
+    return PairedTest(*counts, mean, interval, p_value, leaning < 0)
 
 
 @attrs.frozen

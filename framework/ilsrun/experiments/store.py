@@ -11,8 +11,6 @@ unless compiled code opens them. A setting that a later release adds counts only
 default, and a group counts as its members.
 """
 
-import csv
-import io
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -25,7 +23,7 @@ from ilsrun.experiments.plan import PlannedRun
 from ilsrun.files.documents import check_version, parse_json
 from ilsrun.files.inputs import note_input
 from ilsrun.files.schema import structure, unstructure
-from ilsrun.files.writing import check_writable, write_atomically
+from ilsrun.files.writing import check_writable, make_folder, write_atomically, write_csv
 from ilsrun.support.text import inert
 
 FORMAT = "ilsrun-experiment"
@@ -74,9 +72,12 @@ class Outcome:
     @property
     def was_cut_short(self) -> bool:
         """Whether the clock ended a run that had a number of iterations to do."""
-        stop = (self.figure("config") or {}).get("stop", {})
         is_timed_out = self.figure("stopped_by") in ("time limit", "CPU limit")
-        return is_timed_out and stop.get("iterations") is not None
+        return is_timed_out and self.limit("iterations") is not None
+
+    def limit(self, name: str) -> Any:
+        """A key of its configuration's `[stop]`."""
+        return (self.figure("config") or {}).get("stop", {}).get(name)
 
     def figure(self, name: str) -> Any:
         """A failed run has no figures, whatever it had found by then."""
@@ -113,10 +114,8 @@ class Store:
 
     def begin(self, runs: Sequence[PlannedRun]) -> None:
         """Make these the folder's runs. Those of earlier plans stay on disk, unlisted."""
-        try:
-            (self.folder / "runs").mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot be made a folder ({error.strerror})", self.folder) from None
+        make_folder(self.folder)
+        make_folder(self.folder / "runs")
         check_writable(self.folder / TABLE)
         check_writable(self.folder / MANIFEST)
         limits = {run.config_name: run.config.stop.seconds for run in runs}
@@ -194,10 +193,8 @@ class Store:
 
     def write_table(self, runs: Sequence[PlannedRun]) -> None:
         """Rewrite results.csv with a row for each run that is done."""
-        text = io.StringIO()
-        table = csv.writer(text)
-        names = ["instance", "config", "seed"]
-        table.writerow([*names, "status", *FIGURES, "error", "file", "version", *LATER_FIGURES])
+        header = ["instance", "config", "seed", "status", *FIGURES, "error", "file", "version"]
+        table: list[list[Any]] = [[*header, *LATER_FIGURES]]
         for run in runs:
             if run.key not in self._rows and (outcome := self.load(run.key)):
                 self._rows[run.key] = [
@@ -210,5 +207,5 @@ class Store:
                 ]
             if run.key in self._rows:
                 row = [inert(run.instance.name), inert(run.config_name), run.seed]
-                table.writerow(row + self._rows[run.key])
-        write_atomically(self.folder / TABLE, text.getvalue().encode(errors="replace"))
+                table.append(row + self._rows[run.key])
+        write_csv(self.folder / TABLE, table)

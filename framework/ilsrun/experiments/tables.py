@@ -93,23 +93,23 @@ def _grid(columns: Sequence[Column], rows: list[Row]) -> tuple[list[str], list[l
     return [heading for _, heading, _ in columns], cells
 
 
-def _contest(
-    rivals: Sequence[Row], key: str, show: Callable[[Any], str], sign: float = 1.0
+def _with_best_marked(
+    group: Sequence[Row], key: str, show: Callable[[Any], str], sign: float = 1.0
 ) -> list[str]:
     """The configurations' cells for one figure, with the best of them marked."""
-    # A single good run is no less good for others that found nothing.
-    judged = [row | {"feasible": 0} for row in rivals] if key.startswith("best") else rivals
+    # The best of the runs is ranked without regard to how many found a solution.
+    judged = [row | {"feasible": 0} for row in group] if key.startswith("best") else group
     ranks = ranks_of(judged, key, sign)
-    cells = [_cell(row[key], show) for row in rivals]
+    cells = [_cell(row[key], show) for row in group]
     return [
-        Best(cell) if rank == min(ranks) and len(rivals) > 1 and cell != "-" else cell
+        Best(cell) if rank == min(ranks) and len(group) > 1 and cell != "-" else cell
         for cell, rank in zip(cells, ranks, strict=True)
     ]
 
 
-def _objective_formats(rivals: Sequence[Row]) -> tuple[Callable[[Any], str], Callable[[Any], str]]:
+def _objective_formats(group: Sequence[Row]) -> tuple[Callable[[Any], str], Callable[[Any], str]]:
     """For a group's single objectives, and for means and spreads of them."""
-    values = [row[key] for row in rivals for key in ("best_known", "best") if row[key] is not None]
+    values = [row[key] for row in group for key in ("best_known", "best") if row[key] is not None]
     is_whole = all(value == round(value) for value in values)
     size = max(map(abs, values), default=0.0) or 1.0
     decimals = 1 if is_whole else max(2, SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(size)))
@@ -137,21 +137,21 @@ class _ObjectiveTables:
 
     def objectives(self) -> Table:
         rows: list[list[str]] = []
-        for rivals in self._blocks:
-            single, averaged = _objective_formats(rivals)
-            known = _cell(rivals[0]["best_known"], single)
-            known += OWN_BEST * (self._is_mixed and not rivals[0]["is_referenced"] and known != "-")
+        for group in self._blocks:
+            single, averaged = _objective_formats(group)
+            known = _cell(group[0]["best_known"], single)
+            known += OWN_BEST * (self._is_mixed and not group[0]["is_referenced"] and known != "-")
             columns = [
-                [row["group"] for row in rivals],
-                [known] * len(rivals),
-                [row["config"] for row in rivals],
-                [f"{row['feasible']}/{row['runs']}" for row in rivals],
-                _contest(rivals, "best", single, self._sign),
-                _contest(rivals, "mean", averaged, self._sign),
-                [_cell(row["std"], averaged) for row in rivals],
-                _contest(rivals, "best_deviation", _PERCENT),
-                _contest(rivals, "deviation", _PERCENT),
-                [_cell(row["cpu_seconds"], _SECONDS) for row in rivals],
+                [row["group"] for row in group],
+                [known] * len(group),
+                [row["config"] for row in group],
+                [f"{row['feasible']}/{row['runs']}" for row in group],
+                _with_best_marked(group, "best", single, self._sign),
+                _with_best_marked(group, "mean", averaged, self._sign),
+                [_cell(row["std"], averaged) for row in group],
+                _with_best_marked(group, "best_deviation", _PERCENT),
+                _with_best_marked(group, "deviation", _PERCENT),
+                [_cell(row["cpu_seconds"], _SECONDS) for row in group],
             ]
             rows += map(list, zip(*columns, strict=True))
         header = [self._unit, "best known", "config", "solved", "best", "mean", "SD"]
@@ -170,12 +170,12 @@ class _ObjectiveTables:
         configs, everything = [row["config"] for row in self._blocks[0]], self._comparison.instances
         means = [group_row("mean", everything[at :: len(configs)]) for at in range(len(configs))]
         rows = []
-        for rivals in [*self._blocks, means]:
-            cells = _contest(rivals, "deviation", _PERCENT)
-            for at, row in enumerate(rivals):
+        for group in [*self._blocks, means]:
+            cells = _with_best_marked(group, "deviation", _PERCENT)
+            for at, row in enumerate(group):
                 if 0 < row["feasible"] < row["runs"] and row["deviation"] is not None:
                     cells[at] = type(cells[at])(PARTIAL + cells[at])
-            rows.append([rivals[0]["group"], *cells])
+            rows.append([group[0]["group"], *cells])
         note = (
             "How much worse the mean objective is, as a share of the best known value, which is "
             f"{self._source}{' where it has one' * self._is_mixed}. The last row is the mean over "
@@ -193,14 +193,16 @@ class _ObjectiveTables:
 def _friedman_note(test: Row | None, configs: int) -> str:
     if test is None:
         return ""
-    p_value = _p_value(test["p_value"])
+    shown = _p_value(test["p_value"])
+    p_value = f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
+    if test["is_exact"]:
+        p_value = f"exact {p_value}"
     finding = "the ranks differ" if test["p_value"] < LEVEL else "no difference is shown"
     return (
         f"Each of {test['instances']} instances ranks the configurations by their share of runs "
         "with a solution, then by mean objective; 1 is best, and ties share their ranks. Friedman "
         f"test: χ² = {test['statistic']:.2f}, df = {configs - 1}, "
-        f"{'exact ' * test['is_exact']}p {'< ' + p_value[1:] if '<' in p_value else '= ' + p_value}"
-        f", so {finding} at 5%. Nemenyi's critical difference of mean ranks is "
+        f"{p_value}, so {finding} at 5%. Nemenyi's critical difference of mean ranks is "
         f"{test['critical_difference']:.2f}."
     )
 

@@ -24,14 +24,14 @@ from ilsrun.support.child import Child, ChildDied, ChildError
 OVERDUE_SECONDS = 5.0
 # Under a CPU limit alone, a run that gets less than this share of a core counts as hung too.
 LEAST_CORE_SHARE = 0.02
-# A longer gap between two looks at a run means that the whole machine stood still.
-LONGEST_LOOK_SECONDS = 1.0
+# A longer gap between two polls of a run means that the whole machine was suspended.
+LONGEST_POLL_SECONDS = 1.0
 # A machine that shuts down may kill the run's process a moment before ours.
 SHUTDOWN_SECONDS = 2.0
 _KILLED = ("code -9", "code -15")
 
 
-class Order(NamedTuple):
+class Request(NamedTuple):
     """All that a run needs. It depends on no file, so it can go to another machine."""
 
     instance: bytes
@@ -42,16 +42,20 @@ class Order(NamedTuple):
 
 
 class _ChildSide:
-    """Answers an order with None when its clock is about to start, and None with its outcome."""
+    """A run takes two exchanges, so that the parent knows when the clock starts.
+
+    A request is answered with None once the parts are prepared. The parent then sends None, which
+    is answered with the outcome.
+    """
 
     def __init__(self, plugins: list[Path]) -> None:
         self._plugins = PluginFiles(plugins)
         self._answers: queue.SimpleQueue[Outcome | BaseException | None] = queue.SimpleQueue()
         self._go = threading.Semaphore(0)
 
-    def answer(self, order: Order | None) -> Outcome | None:
-        if order:
-            threading.Thread(target=self._work, args=(order,), daemon=True).start()
+    def answer(self, request: Request | None) -> Outcome | None:
+        if request:
+            threading.Thread(target=self._work, args=(request,), daemon=True).start()
         else:
             self._go.release()
         if isinstance(answer := self._answers.get(), BaseException):
@@ -63,22 +67,22 @@ class _ChildSide:
         self._answers.put(None)
         self._go.acquire()
 
-    def _work(self, order: Order) -> None:
+    def _work(self, request: Request) -> None:
         try:
             with self._plugins.watching():
-                outcome = self._solve(order)
+                outcome = self._solve(request)
             self._answers.put(attrs.evolve(outcome, neighbours=self._plugins.neighbours()))
         except BaseException as error:
             self._answers.put(error)
 
-    def _solve(self, order: Order) -> Outcome:
+    def _solve(self, request: Request) -> Outcome:
         try:
             result = solve(
-                pickle.loads(order.instance),
-                order.config,
-                seed=order.seed,
+                pickle.loads(request.instance),
+                request.config,
+                seed=request.seed,
                 workers=1,
-                initial=order.initial and pickle.loads(order.initial),
+                initial=request.initial and pickle.loads(request.initial),
                 observers=[self],
                 plugins=self._plugins.registry,
             )
@@ -95,22 +99,22 @@ class _ChildSide:
 _child_side: _ChildSide | None = None
 
 
-def carry_out(plugins: list[Path], order: Order | None) -> Outcome | None:
+def carry_out(plugins: list[Path], request: Request | None) -> Outcome | None:
     """Runs in the child."""
     global _child_side
     _child_side = _child_side or _ChildSide(plugins)
-    return _child_side.answer(order)
+    return _child_side.answer(request)
 
 
 def _timer(seconds: float) -> Callable[[], bool]:
     """A function, to be called often, that tells whether the seconds are up."""
-    last_look = time.perf_counter()
+    last_poll = time.perf_counter()
 
     def is_up() -> bool:
-        nonlocal seconds, last_look
+        nonlocal seconds, last_poll
         now = time.perf_counter()
-        seconds -= min(now - last_look, LONGEST_LOOK_SECONDS)
-        last_look = now
+        seconds -= min(now - last_poll, LONGEST_POLL_SECONDS)
+        last_poll = now
         return seconds < 0
 
     return is_up
@@ -134,20 +138,20 @@ class Worker:
         self._copies: tempfile.TemporaryDirectory[str] | None = None
         self._closed = False
 
-    def run(self, order: Order) -> Outcome:
-        outcome = self._attempt(order)
+    def run(self, request: Request) -> Outcome:
+        outcome = self._attempt(request)
         if (outcome.error or "").endswith(_KILLED) and not self._closed:
-            # Someone else's doing, unless it happens again.
+            # It was killed from outside, which is no fault of the run unless it happens again.
             time.sleep(SHUTDOWN_SECONDS)
-            outcome = self._attempt(order)
+            outcome = self._attempt(request)
         return outcome
 
-    def _attempt(self, order: Order) -> Outcome:
-        stop = order.config["stop"]
-        child = self._process_for(order.plugins)
+    def _attempt(self, request: Request) -> Outcome:
+        stop = request.config["stop"]
+        child = self._process_for(request.plugins)
         try:
             # Starting, importing and compiling are on no clock.
-            outcome: Outcome | None = child.ask(order, lambda: self._closed)
+            outcome: Outcome | None = child.ask(request, lambda: self._closed)
             if outcome is None:
                 is_up = _watchdog(stop, child)
                 outcome = child.ask(None, lambda: self._closed or is_up())

@@ -103,11 +103,11 @@ def decode_file(path: Path, encoding: str | None, on_guess: OnGuess | None) -> s
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if guessed:
         sample = re.search(r"\w{0,10}[^\x00-\x7f]\w{0,10}", text)
-        doubt = f"read as {guessed}; if {sample[0] if sample else text[:20]!r} is wrong"
+        warning = f"read as {guessed}; if {sample[0] if sample else text[:20]!r} is wrong"
         if on_guess:
-            on_guess(guessed, doubt)
+            on_guess(guessed, warning)
         else:
-            warn(f"{path}: {doubt}, save the file as UTF-8")
+            warn(f"{path}: {warning}, save the file as UTF-8")
     return text
 
 

@@ -1,10 +1,12 @@
 """Writing files, so that a failure loses nothing."""
 
+import csv
+import io
 import os
 import secrets
 import shutil
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import combinations
 from pathlib import Path
@@ -67,11 +69,23 @@ def check_writable(path: Path, *, is_solution: bool = False) -> None:
         raise InputError(f"cannot be written ({error.strerror})", path) from None
 
 
+def check_suffix(path: Path, known: Collection[str]) -> None:
+    if path.suffix.lower() not in known:
+        raise InputError(f"the extension must be one of {', '.join(known)}", path)
+
+
 def check_distinct(outputs: Mapping[str, Path | None]) -> None:
     """Refuse two outputs, each under a name for people, that are one file."""
     for (name, path), (other_name, other) in combinations(outputs.items(), 2):
         if path and other and is_same_file(path, other):
             raise InputError(f"{name} and {other_name} are one file; choose two", other)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made a folder ({error.strerror})", folder) from None
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -90,3 +104,10 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             Path(file.name).replace(target)
     except OSError as error:
         raise InputError(f"cannot be written ({error.strerror})", path) from None
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
+    """Users' text must have gone through `inert`."""
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    write_atomically(path, text.getvalue().encode(errors="replace"))

@@ -45,7 +45,7 @@ def front(
     its `result`, during it.
     """
     registry = Registry.of(plugins)
-    problem = ProblemAdapter(registry.problem_of(instance), instance)
+    problem = ProblemAdapter.of(instance, registry)
     name = problem.entry.name
     if config is None:
         config = FRONT_PRESET if FRONT_PRESET in registry.preset_names(name) else DEFAULT_PRESET
@@ -60,7 +60,7 @@ def front(
         raise InputError(f"expected more than 0, got {time_limit:g}", place="time_limit")
     if points is not None and structure(points, int, "points") < 2:
         raise InputError(f"expected 2 or more, got {points}", place="points")
-    # Like `default`, the preset lists parts for all kinds of instance, so refusals are no news.
+    # Like `default`, the preset lists parts for all kinds of instance, so refusals are expected.
     is_quiet = isinstance(config, str) and config == FRONT_PRESET and not debug
     set_up = partial(Setup, registry=registry, workers=workers, debug=debug, is_quiet=is_quiet)
     search = FrontSearch(problem, against, resolved, registry, set_up, seed, time_limit, points)

@@ -42,6 +42,11 @@ class Archive:
     def resolution(self) -> float:
         return self._step or RESOLUTION * (self._size or 1.0)
 
+    @property
+    def slack(self) -> float:
+        """A measure this far above a limit still keeps it."""
+        return self.resolution / 10
+
     def below(self, measure: float) -> float:
         """The highest limit that excludes this measure."""
         return self.on_step(measure - self.resolution)
@@ -51,8 +56,7 @@ class Archive:
 
     def within(self, limit: float) -> int:
         """How many members keep the limit."""
-        slack = self.resolution / 10
-        return bisect_right(self.members, limit + slack, key=lambda each: each.measure)
+        return bisect_right(self.members, limit + self.slack, key=lambda each: each.measure)
 
     def add(self, new: Member, copy: Callable[[Any], Any] = lambda solution: solution) -> None:
         """Unless it is dominated, or there already. Any worker may call this."""
@@ -61,7 +65,7 @@ class Archive:
             kept = self.within(new.measure)
             if kept and not is_less(new.cost, self.members[kept - 1].cost):
                 return
-            lowest = new.measure - self.resolution / 10
+            lowest = new.measure - self.slack
             tighter = [each for each in self.members[:kept] if each.measure < lowest]
             cheaper = [each for each in self.members[kept:] if is_less(each.cost, new.cost)]
             self.members = [*tighter, new._replace(solution=copy(new.solution)), *cheaper]
@@ -74,13 +78,13 @@ class Archive:
 
     def bound(self, limit: float) -> float:
         """On the cost within a limit; infinite if there is no such solution."""
-        slack = ROUNDING * self.resolution + ROUNDING * self._size
-        if limit < self._least - slack:
+        error = ROUNDING * self.resolution + ROUNDING * self._size
+        if limit < self._least - error:
             return math.inf
         relaxed = max(
             (total - weight * limit for weight, total in self._weighted), default=-math.inf
         )
-        return float(self._bounds[self._limits >= limit - slack].max(initial=relaxed))
+        return float(self._bounds[self._limits >= limit - error].max(initial=relaxed))
 
     def is_optimal(self, member: Member) -> bool:
         is_cheapest = not is_less(self.bound(member.measure), member.cost)

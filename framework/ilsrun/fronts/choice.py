@@ -17,7 +17,7 @@ from ilsrun.measure import Measure
 
 
 @attrs.frozen
-class Tuning:
+class Settings:
     # Of the total time: the run without a limit, and each level of halving all rectangles.
     first_share: float = 0.1
     level_share: float = 0.08
@@ -64,14 +64,14 @@ class Chooser:
     # The configuration's: a relative gap at which a limit is settled.
     gap: float
     most_points: float
-    tuning: Tuning = Tuning()
+    settings: Settings = Settings()
     _attempts: list[Attempt] = attrs.Factory(list)
 
     def first(self) -> Task:
-        return Task(math.inf, self.tuning.first_share * self.seconds, gap=self.tuning.first_gap)
+        return Task(math.inf, self.settings.first_share * self.seconds, gap=self.settings.first_gap)
 
     def note(self, task: Task, gain: float, is_solved: bool) -> None:
-        is_poor = task.towards is not None and gain <= self.tuning.poor_gain * task.area
+        is_poor = task.towards is not None and gain <= self.settings.poor_gain * task.area
         self._attempts.append(Attempt(task, is_poor, is_solved))
 
     def next(self) -> Task | None:
@@ -107,15 +107,15 @@ class Chooser:
     def _below(self, first: Member, attempts: list[Attempt]) -> Task:
         """Bisect between the first point and the highest limit that has failed."""
         archive, (width, height) = self.archive, self.extent()
-        seconds = max(self.tuning.end_share * self.seconds, self.tuning.least_seconds)
+        seconds = max(self.settings.end_share * self.seconds, self.settings.least_seconds)
         lowest = least if (least := self.measure.least) > -math.inf else first.measure - 2 * width
         if self.measure.weigh and not any(each.task.weight for each in self._attempts):
-            weight = height / max(archive.resolution, self.tuning.end_precision * width)
+            weight = height / max(archive.resolution, self.settings.end_precision * width)
             return Task(-math.inf, 2 * seconds, first, math.inf, weight=weight)
         failed = [each.task for each in attempts if not each.task.weight]
         lowest = max([lowest, *(task.limit for task in failed)])
         next_limit, rest = archive.below(first.measure), first.measure - lowest
-        if rest > max(2 * archive.resolution, self.tuning.end_precision * width):
+        if rest > max(2 * archive.resolution, self.settings.end_precision * width):
             limit = archive.on_step(lowest + rest / 2)
             # So far from the limit, a repair is slower than a new start.
             start = None if self.measure.restrict else first
@@ -125,17 +125,17 @@ class Chooser:
         repeats = [task.seconds for task in failed if task.is_last_step]
         seconds = max([seconds, *(2 * each for each in repeats)])
         start = None if self.measure.restrict and len(repeats) % 2 else first
-        area = max(archive.resolution, self.tuning.end_precision * width) * height / (1 + steps)
+        area = max(archive.resolution, self.settings.end_precision * width) * height / (1 + steps)
         return Task(next_limit, seconds, start, area, is_last_step=True)
 
     def _between(self, tight: Member, loose: Member, attempts: list[Attempt]) -> Iterator[Task]:
         """The highest limit that has been solved there again, and one above that."""
-        archive, tuning = self.archive, self.tuning
+        archive, settings = self.archive, self.settings
         if not (room := self._room(tight, last_limit := archive.below(loose.measure))):
             return
         width, height = loose.measure - tight.measure, tight.cost - loose.cost
         size = math.sqrt(width * height / math.prod(self.extent()))
-        seconds = max(tuning.level_share * self.seconds * size, tuning.least_seconds)
+        seconds = max(settings.level_share * self.seconds * size, settings.least_seconds)
         weights = {each.task.weight for each in attempts} - {0.0}
         # Without `restrict` the parts are blind to a limit, so each new slope is tried first.
         is_weighed = bool(weights) if self.measure.restrict else height / width in weights
@@ -152,7 +152,7 @@ class Chooser:
             longer = max([seconds, *(2 * each.task.seconds for each in attempts)])
             # The looser point has to be repaired, but may be much nearer to the best solution.
             start = loose if len(attempts) % 2 else tight
-            yield Task(solved, longer, start, tuning.deepening * reach * min(height, own_room))
+            yield Task(solved, longer, start, settings.deepening * reach * min(height, own_room))
         if last_limit - solved < archive.resolution / 2 or (is_full and own_room):
             return
         limit = archive.on_step((solved + loose.measure) / 2)
@@ -167,11 +167,11 @@ class Chooser:
         yield Task(limit, seconds, start, area, self._first_gap(tight), towards=loose.measure)
 
     def _first_gap(self, near: Member) -> float:
-        return self.tuning.first_gap * min(self.extent()[1] / (abs(near.cost) or 1.0), 1.0)
+        return self.settings.first_gap * min(self.extent()[1] / (abs(near.cost) or 1.0), 1.0)
 
     def _last(self, room: float, attempts: list[Attempt]) -> Task:
         """Without a limit again."""
         members, (width, height) = self.archive.members, self.extent()
-        area = self.tuning.deepening * width * min(room, height / len(members)) / len(members)
-        seconds = max([self.tuning.least_seconds, *(2 * each.task.seconds for each in attempts)])
+        area = self.settings.deepening * width * min(room, height / len(members)) / len(members)
+        seconds = max([self.settings.least_seconds, *(2 * each.task.seconds for each in attempts)])
         return Task(math.inf, seconds, members[-1], area)

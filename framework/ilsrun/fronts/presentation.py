@@ -4,12 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ilsrun.errors import InputError
 from ilsrun.files.pages import call_vl_convert, render_page
-from ilsrun.files.writing import write_atomically
+from ilsrun.files.writing import check_suffix, write_atomically
 from ilsrun.fronts.front import Front
 from ilsrun.result import relative_gap
-from ilsrun.support.figures import format_cost, format_gap
+from ilsrun.support.formatting import format_cost, format_gap
 from ilsrun.support.lazy import require
 from ilsrun.support.text import printable
 
@@ -105,11 +104,10 @@ def chart_of(front: Front) -> dict[str, Any]:
 
 def drawer_for(path: Path) -> Callable[[Front], None]:
     """A function that draws a front to `path`. Fails now on the extension, or a missing extra."""
-    if (suffix := path.suffix.lower()) not in SUFFIXES:
-        raise InputError(f"the extension must be one of {', '.join(SUFFIXES)}", path)
+    check_suffix(path, SUFFIXES)
     for module in ("vl_convert", "jinja2"):
         require(module, extra="report", purpose="A chart")
-    return lambda front: write_atomically(path, _drawn(front, suffix))
+    return lambda front: write_atomically(path, _drawn(front, path.suffix.lower()))
 
 
 def _drawn(front: Front, suffix: str) -> str | bytes:

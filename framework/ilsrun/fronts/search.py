@@ -65,21 +65,16 @@ class FrontSearch:
         self._cpu_of_runs = 0.0
         self._clock: Callable[[], float] = perf_counter
         if config.stop.cpu_seconds == seconds:
+            # Under a CPU limit, time is counted in CPU seconds for each worker.
             cpu, workers = CpuClock(), self._first.workers
             cpu.start()
-            self._clock, seconds = (
-                lambda: (cpu.read() + self._cpu_of_runs) / workers,
-                seconds / workers,
-            )
+            self._clock = lambda: (cpu.read() + self._cpu_of_runs) / workers
+            seconds /= workers
         self._seconds, self._points = seconds, points
         measure = self._measure
         self._archive = Archive(measure.step, measure.least)
         self._chooser = Chooser(
-            self._archive,
-            seconds,
-            measure,
-            config.stop.gap,
-            points or math.inf,
+            self._archive, seconds, measure, config.stop.gap, points or math.inf
         )
         self._began, self._runs, self._shown = self._clock(), 0, 0.0
         self._setups: list[float] = []
@@ -137,7 +132,7 @@ class FrontSearch:
             if error.result is not None and error.result.solution_data is not None:
                 self._admit(self._problem.decode(error.result.solution_data))
             raise
-        self._take(task, result)
+        self._record(task, result)
         for solution in first_solutions:
             self._admit(solution)
         return result.solution is not None
@@ -173,10 +168,10 @@ class FrontSearch:
         """The search sees many solutions on its way, and any of them may be a point."""
         value = self._offered.value_of(solution)
         self._archive.add(Member(value, cost, solution), self._problem.copy)
-        is_over = value > limit + self._archive.resolution / 10
+        is_over = value > limit + self._archive.slack
         return PENALTY * height * (1 + (value - limit) / width) if is_over else 0.0
 
-    def _take(self, task: Task, result: Result) -> None:
+    def _record(self, task: Task, result: Result) -> None:
         self._versions |= result.versions
         self._cpu_of_runs += result.cpu_seconds or 0.0
         if result.solution_data is not None:

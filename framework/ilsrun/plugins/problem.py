@@ -10,6 +10,7 @@ from ilsrun.errors import InputError, PluginError, describe_exception
 from ilsrun.plugins.copying import copy_solution
 from ilsrun.plugins.encoding import decode_solution, encode_solution
 from ilsrun.plugins.entry import Entry
+from ilsrun.plugins.registry import Registry
 from ilsrun.roles import Verdict
 
 
@@ -41,6 +42,10 @@ class ProblemAdapter:
                 self._supplied[name] = extension, function
         own_copy = self._method("copy")
         self.copy = own_copy[1] if own_copy else partial(copy_solution, instance)
+
+    @classmethod
+    def of(cls, instance: Any, registry: Registry) -> "ProblemAdapter":
+        return cls(registry.problem_of(instance), instance)
 
     def _method(self, name: str) -> tuple[Entry, Callable[..., Any]] | None:
         if hasattr(self.part, name):

@@ -25,8 +25,8 @@ from ilsrun.support.cpu_time import Meter
 
 POLL_SECONDS = 0.02
 # Of a child's error stream: how much is kept, and how long its end is awaited.
-KEPT_LINES, LONGEST_LINE, LAST_WORDS_SECONDS = 100, 300, 0.5
-_COMPLAINT = re.compile("fatal|error|panic|abort|memory|alloc|assert", re.IGNORECASE)
+KEPT_LINES, LONGEST_LINE, DRAIN_SECONDS = 100, 300, 0.5
+_ERROR_LINE = re.compile("fatal|error|panic|abort|memory|alloc|assert", re.IGNORECASE)
 
 
 class ChildError(Exception):
@@ -66,18 +66,18 @@ class _ErrorStream:
             while line := pipe.readline(LONGEST_LINE):
                 self._lines.append(line)
 
-    def last_complaint(self) -> str | None:
-        self._reader.join(LAST_WORDS_SECONDS)
+    def last_error(self) -> str | None:
+        self._reader.join(DRAIN_SECONDS)
         lines = [line.decode(errors="replace") for line in self._lines.copy()]
         # The lines of a stack trace are indented.
-        found = [line for line in lines if not line[0].isspace() and _COMPLAINT.search(line)]
+        found = [line for line in lines if not line[0].isspace() and _ERROR_LINE.search(line)]
         return found[-1].strip("#* \r\n") if found else None
 
 
-def _cause_of_death(code: int, complaint: str | None) -> str:
+def _describe_exit(code: int, error_line: str | None) -> str:
     cause = f"the process ended with code {code}"
-    if complaint:
-        cause += f', saying "{complaint}"'
+    if error_line:
+        cause += f', saying "{error_line}"'
     if sys.platform != "win32":
         import resource
 
@@ -93,14 +93,14 @@ class Child:
         self._requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         started: Future[subprocess.Popen[bytes]] = Future()
-        # A thread does the talking, so that the caller never blocks on a pipe.
+        # A thread reads and writes, so that the caller never blocks on a pipe.
         arguments = (handler, pickle.dumps(context), started)
-        threading.Thread(target=self._converse, args=arguments, daemon=True).start()
+        threading.Thread(target=self._exchange, args=arguments, daemon=True).start()
         self._process = started.result()
         self.cpu = Meter(self._process.pid, is_thread=False)
         self.cpu.begin()
 
-    def _converse(self, handler: str, context: bytes, started: Future[Any]) -> None:
+    def _exchange(self, handler: str, context: bytes, started: Future[Any]) -> None:
         try:
             errors = _ErrorStream()
             try:
@@ -118,7 +118,7 @@ class Child:
                 process.stdin.write(request)
                 process.stdin.flush()
                 self._replies.put(pickle.load(process.stdout))
-        self._replies.put(ChildDied(_cause_of_death(process.wait(), errors.last_complaint())))
+        self._replies.put(ChildDied(_describe_exit(process.wait(), errors.last_error())))
 
     def ask(self, request: Any, give_up: Callable[[], bool]) -> Any:
         """The answer. Raises ChildError, ChildDied, or TimeoutError once `give_up()` is true."""
@@ -135,7 +135,7 @@ class Child:
                 continue
             if isinstance(reply, ChildDied):
                 self.cpu.end()
-                # Whoever asks next must hear it too.
+                # The next call must raise it too.
                 self._replies.put(reply)
             if isinstance(reply, ChildError | ChildDied):
                 raise reply
@@ -160,7 +160,7 @@ def _listen(pipe: Any, inbox: "queue.SimpleQueue[Any]") -> None:
 def _die_with_parent() -> None:
     """Compiled code that holds the GIL would keep `_listen` from running. Linux can step in.
 
-    It signals when the thread that started us ends, which `_converse` does only when we have.
+    It signals when the thread that started us ends, which `_exchange` does only when we have.
     """
     if sys.platform == "linux":
         set_parent_death_signal = 1
@@ -170,7 +170,7 @@ def _die_with_parent() -> None:
 
 def serve(handler_name: str) -> None:
     _die_with_parent()
-    # Libraries print whatever they are told, so the conversation moves off the standard streams.
+    # Libraries may print, so requests and replies move off the standard streams.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)

@@ -13,8 +13,8 @@ class _StablePickler(pickle.Pickler):
 
 def fingerprint(value: object) -> str:
     """An object may say by `for_fingerprint()` what counts of it, and so gain further fields."""
-    if essence := getattr(value, "for_fingerprint", None):
-        value = essence()
+    if relevant_part := getattr(value, "for_fingerprint", None):
+        value = relevant_part()
     content = io.BytesIO()
     pickler = _StablePickler(content, protocol=4)
     # Without the memo, it does not matter which equal objects happen to be one object.

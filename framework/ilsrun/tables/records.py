@@ -50,7 +50,7 @@ class Records:
             if name not in self._chosen
         }
         self._names |= {_heading(text): name for name, text in self._chosen.items() if text}
-        counts = [self._known_count(row) for row in table.rows[:MAX_TITLE_ROWS]]
+        counts = [self._header_score(row) for row in table.rows[:MAX_TITLE_ROWS]]
         top = counts.index(max(counts))
         self.header, body = table.rows[top], table.rows[top + 1 :]
         self._columns = self._match_columns()
@@ -63,14 +63,16 @@ class Records:
         self.require(key)
         if len(body) > 1 and self.is_total(body[-1].cell(self._columns[key])):
             warn(f"{table.path}: {table.place(body.pop())} is taken as a total, not a {key}")
-        for row in self.rows if table.delimiter else ():
-            self._check_width(row)
+        if table.delimiter:
+            for row in self.rows:
+                self._check_width(row)
 
     @staticmethod
     def is_total(label: str) -> bool:
         return fold(label).rstrip(":") in TOTAL_LABELS
 
-    def _known_count(self, row: Row) -> float:
+    def _header_score(self, row: Row) -> float:
+        """How many of its cells are known headings. A guess counts for a little less."""
         cells = [cell for at, cell in enumerate(row.cells) if cell and at not in row.merged]
         listed = [self._names.get(_heading(cell)) for cell in cells]
         guessed = {self._guess(cell) for cell, name in zip(cells, listed, strict=True) if not name}

@@ -164,5 +164,6 @@ def _with_merged_cells(rows: list[Row], metadata: SheetMetadata) -> list[Row]:
             row = rows[index]
             row.cells.extend([""] * (columns.stop - len(row.cells)))
             row.cells[columns.start : columns.stop] = [text] * len(columns)
-            rows[index] = row._replace(merged=row.merged.union(columns[index == first :]))
+            repeats = columns[1:] if index == first else columns
+            rows[index] = row._replace(merged=row.merged.union(repeats))
     return rows

@@ -5,7 +5,7 @@ The problem's operations become these parts:
 - `random_solution`, `heuristic_solution`: `random-solution` and `heuristic-solution`, which ask
   until a solution is feasible.
 - `empty_solution` with `construction_neighbourhood`: `greedy-construction`, which makes the move of
-  least `lower_bound_increment`, and starts again with more chance after a dead end.
+  least `lower_bound_increment`, and starts again with more random moves after a dead end.
 - `empty_solution` alone: `empty-solution`. With a `lower_bound`, it also gives `empty-bound`.
 - `local_neighbourhood`: the neighbourhood `local`, for the general searches and random kicks.
 - `destruction_neighbourhood` with `construction_neighbourhood`: `random-destruction` and

@@ -9,7 +9,7 @@ from ilsrun.experiments import tables
 from ilsrun.experiments.comparison import compare
 from ilsrun.experiments.latex import as_latex
 from ilsrun.experiments.measures import Experiment
-from ilsrun.experiments.statistics import duel, holm
+from ilsrun.experiments.statistics import holm, paired_test
 from ilsrun_pmstvp import write_instance
 from ilsrun_pmstvp.paper.generator import Recipe, generate_pair
 from tests.browser import needs_browser, opened
@@ -61,7 +61,7 @@ def test_a_row_whose_bound_a_solution_beats_is_not_used(folder):
 
 def test_wilcoxon_and_holm_match_hand_calculation():
     scores = {str(n): n / 100 for n in range(1, 7)}
-    found = duel(scores, dict.fromkeys(scores, 0.0))
+    found = paired_test(scores, dict.fromkeys(scores, 0.0))
     assert (found.p_value, found.losses) == (2 / 2**6, 6)
     assert 0.01 < found.interval[0] < found.difference < found.interval[1] < 0.06
     assert holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])

@@ -5,7 +5,7 @@ import typer
 import ilsrun
 from ilsrun.cli import exit_codes, options
 from ilsrun.cli.console import print_facts, print_items, print_json, print_line
-from ilsrun.support.figures import format_cost
+from ilsrun.support.formatting import format_cost
 
 
 def command(
@@ -17,7 +17,7 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Prove a cost that no solution can beat."""
-    registry = ilsrun.Registry(plugin or ())
+    registry = options.load_plugins(plugin)
     result = ilsrun.bound(
         ilsrun.read(*files, plugins=registry),
         config,

@@ -7,7 +7,7 @@ import typer
 import ilsrun
 from ilsrun.cli import exit_codes, options
 from ilsrun.cli.console import print_facts, print_items, print_json, print_line
-from ilsrun.support.figures import format_cost
+from ilsrun.support.formatting import format_cost
 
 
 def command(
@@ -20,7 +20,7 @@ def command(
     """Give a solution's cost and list every violation."""
     from ilsrun.api import figures_of, read_both
 
-    registry = ilsrun.Registry(plugin or ())
+    registry = options.load_plugins(plugin)
     instance, candidate = read_both("load_solved", files, solution, registry, context.params)
     verdict = ilsrun.check(instance, candidate, plugins=registry)
     status = "feasible" if verdict.feasible else "infeasible"

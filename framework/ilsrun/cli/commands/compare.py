@@ -52,10 +52,12 @@ def command(
     from ilsrun.experiments import tables
     from ilsrun.experiments.comparison import compare
     from ilsrun.experiments.measures import Experiment
-    from ilsrun.experiments.publishing import Publication, check_suffixes
+    from ilsrun.experiments.publishing import SUFFIXES, Publication
     from ilsrun.experiments.store import Store
+    from ilsrun.files.writing import check_suffix
 
-    check_suffixes(output or ())
+    for path in output or ():
+        check_suffix(path, SUFFIXES)
     if target is not None and not math.isfinite(target):
         raise InputError(f"expected a percentage, got {target}", place="--target")
     experiment = Experiment(folder, reference)
@@ -67,8 +69,9 @@ def command(
         print_message(f"warning: {warning}")
     if as_json:
         print_json(attrs.asdict(comparison))
-    for table in () if as_json else tables.tables_of(comparison):
-        print_line(f"{printable(table.title)}\n")
-        print_table(table.header, table.rows)
-        print_line(f"\n{textwrap.fill(printable(table.note), 100)}\n")
+    else:
+        for table in tables.tables_of(comparison):
+            print_line(f"{printable(table.title)}\n")
+            print_table(table.header, table.rows)
+            print_line(f"\n{textwrap.fill(printable(table.note), 100)}\n")
     publication.write()

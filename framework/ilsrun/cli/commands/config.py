@@ -21,7 +21,7 @@ def command(
     plugin: options.PluginFiles = None,
 ) -> None:
     """Print a configuration as TOML, with every default spelled out."""
-    registry = ilsrun.Registry(plugin or ())
+    registry = options.load_plugins(plugin)
     if problem is None and source == "default":
         # Whoever loads a problem from a file means that one.
         given = [e.name for e in registry.serving(None, "problem") if e.package.version is None]

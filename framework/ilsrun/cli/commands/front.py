@@ -11,7 +11,6 @@ import ilsrun
 from ilsrun.cli import exit_codes, interrupts, options
 from ilsrun.cli.console import (
     print_facts,
-    print_items,
     print_json,
     print_line,
     print_message,
@@ -98,7 +97,7 @@ def command(
         print_json(front.to_dict())
     else:
         _print_front(front)
-    failure = _save_points(registry, instance, front, outputs)
+    failure = _save_points(registry, instance, front, outputs) if front.points else exit_codes.OK
     if front.points and code != exit_codes.INTERRUPTED:
         interrupts.release()
         failure = draw_all(reports, front) or failure
@@ -117,7 +116,7 @@ def _save_points(
     from ilsrun.cli.outputs import save_all
 
     code, writer, count = exit_codes.OK, partial(writer_for, registry, instance), len(front.points)
-    for path in paths if count else ():
+    for path in paths:
         failure = exit_codes.OK
         for number, point in enumerate(front.points, 1):
             file = OutputFile(_numbered(path, number), writer, is_solution=True)
@@ -132,18 +131,15 @@ def _save_points(
 
 
 def _print_front(front: "Front") -> None:
+    from ilsrun.cli.summary import print_no_solution
     from ilsrun.fronts.archive import spread
     from ilsrun.fronts.presentation import facts_of, remarks_on, table_of
     from ilsrun.support.text import printable
 
     print_line(stderr=True)
     print_facts(facts_of(front))
-    if front.reasons:
-        print_line("\nNo solution exists:")
-        print_items(front.reasons)
-    elif not front.points:
-        print_line("\nNo solution was found, though one may exist. Try a longer --time-limit.")
     if not front.points:
+        print_no_solution(front.reasons)
         return
     header, rows = table_of(front)
     shown = spread([(point.measure, point.objective) for point in front.points], MOST_ROWS)
@@ -169,10 +165,11 @@ def _plot(front: "Front") -> list[str]:
         grid[row][round((point.measure - left) / (right - left) * (PLOT_WIDTH - 1))] = "*"
     labels = [f"{top:.7g}", *[""] * (PLOT_HEIGHT - 2), f"{bottom:.7g}"]
     margin, (across, upward) = max(map(len, labels)), titles_of(front)
-    ends = f"{left:g}", f"{right:g}"
+    least, most = f"{left:g}", f"{right:g}"
+    title = f" {across} ".center(PLOT_WIDTH - len(least) - len(most))
     return [
         upward,
         *(f"{y:>{margin}} |{''.join(row)}".rstrip() for y, row in zip(labels, grid, strict=True)),
         f"{'':{margin}} +{'-' * PLOT_WIDTH}",
-        f"{'':{margin}}  {f' {across} '.center(PLOT_WIDTH - len(''.join(ends))).join(ends)}",
+        f"{'':{margin}}  {least}{title}{most}",
     ]

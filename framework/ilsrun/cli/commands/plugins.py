@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import ilsrun
 from ilsrun.cli import options
 from ilsrun.cli.console import print_facts, print_json, print_line, print_table
 from ilsrun.errors import unknown_name
@@ -24,7 +23,7 @@ def command(
     """List the parts and rules that the installed plugins offer."""
     from ilsrun.roles import ROLE_METHODS
 
-    registry = ilsrun.Registry(plugin or ())
+    registry = options.load_plugins(plugin)
     entries = [entry for entry in registry.entries if name in (None, entry.name)]
     rules = [entry for entry in registry.rules() if name in (None, entry.name)]
     if name and not entries + rules:

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -11,9 +11,6 @@ import ilsrun
 from ilsrun.cli import exit_codes, garbage, interrupts, options
 from ilsrun.cli.console import print_facts, print_json, print_line, print_message
 from ilsrun.cli.outcome import outcome_of
-
-if TYPE_CHECKING:
-    pass
 
 
 def command(
@@ -123,39 +120,44 @@ def command(
     )
     if code in (exit_codes.INFEASIBLE, exit_codes.NOT_FOUND):
         result, code = outcome_of(partial(explain, result), debug, result)
-    solved = result.solution is not None
-    breaks_rules = result.explanation is not None and result.explanation.best_effort is not None
-    outputs = outputs if solved or breaks_rules else []
+    is_interrupted, is_solved = code == exit_codes.INTERRUPTED, result.solution is not None
+    is_best_effort = result.explanation is not None and result.explanation.best_effort is not None
+    if not (is_solved or is_best_effort):
+        outputs, reports = [], []
+    # Figures, the summary and reports can take seconds, so an interrupt skips them.
+    has_details = is_solved and not is_interrupted
+
     failure = save_all(outputs, result)
+    saved_at = [each.saved_at for each in outputs if each.saved_at]
     if as_json:
-        has_figures = solved and code != exit_codes.INTERRUPTED
-        figures = figures_of(registry, instance, result.solution) if has_figures else {}
+        figures = figures_of(registry, instance, result.solution) if has_details else {}
         print_json(result.to_dict() | figures)
     else:
         print_line(stderr=True)
         print_headline(result)
         print_explanation(result)
-        if outputs and not any(each.saved_at for each in outputs):
+        if outputs and not saved_at:
             print_line("\nNo file could be written, so here is the result. Save it as .json:")
             print_json(result.to_dict())
-    for each in outputs:
-        if breaks_rules and each.saved_at:
-            print_message(f"warning: the plan in {each.saved_at} does not meet the rules")
-    if best_effort and not (solved or breaks_rules):
+    if is_best_effort:
+        for path in saved_at:
+            print_message(f"warning: the plan in {path} does not meet the rules")
+    elif best_effort and not is_solved:
         print_message("warning: --best-effort has no plan, so nothing is written")
-    # The summary and the report can take seconds, and an interrupt asks for the prompt back now.
-    at_leisure = solved and code != exit_codes.INTERRUPTED
-    if code != exit_codes.INTERRUPTED:
+
+    if not is_interrupted:
         interrupts.release()
     if not as_json:
-        facts = ilsrun.describe(instance, result.solution, plugins=registry) if at_leisure else {}
+        facts = ilsrun.describe(instance, result.solution, plugins=registry) if has_details else {}
         if code == exit_codes.OK and (explanation := explain(result).explanation):
             facts |= explanation.facts
             result = attrs.evolve(result, explanation=explanation)
         print_details(result, facts)
-    if at_leisure or (breaks_rules and code != exit_codes.INTERRUPTED):
-        note = "; its plan does not meet the rules" * breaks_rules
-        failure = draw_all(reports, result, note) or failure
-        if not outputs:
-            rescue_undrawn(registry, instance, reports, result)
-    raise typer.Exit(code if code == exit_codes.INTERRUPTED else failure or code)
+    if is_interrupted:
+        raise typer.Exit(code)
+
+    note = "; its plan does not meet the rules" if is_best_effort else ""
+    failure = draw_all(reports, result, note) or failure
+    if not outputs:
+        rescue_undrawn(registry, instance, reports, result)
+    raise typer.Exit(failure or code)

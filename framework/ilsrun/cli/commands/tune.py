@@ -7,7 +7,7 @@ import typer
 
 from ilsrun.cli import exit_codes, options
 from ilsrun.cli.console import print_facts, print_json, print_line, print_table
-from ilsrun.support.figures import format_cost
+from ilsrun.support.formatting import format_cost
 from ilsrun.support.text import printable
 
 if TYPE_CHECKING:

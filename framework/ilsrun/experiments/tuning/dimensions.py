@@ -36,8 +36,8 @@ class Choices:
     def position_of(self, value: Any) -> float | None:
         return self.values.index(value) if value in self.values else None
 
-    def draw(self, chance: random.Random) -> float:
-        return chance.choice(self.positions())
+    def draw(self, rng: random.Random) -> float:
+        return rng.choice(self.positions())
 
     def distribution(self, optuna: ModuleType) -> Any:
         return optuna.distributions.CategoricalDistribution(list(self.positions()))
@@ -104,13 +104,13 @@ class Range:
     def position_of(self, value: Any) -> float | None:
         return value if type(value) in (int, float) and self.holds(value) else None
 
-    def draw(self, chance: random.Random) -> float:
+    def draw(self, rng: random.Random) -> float:
         if self.log:
-            position = math.exp(chance.uniform(math.log(self.low), math.log(self.high)))
+            position = math.exp(rng.uniform(math.log(self.low), math.log(self.high)))
             return min(self.high, max(self.low, round(position) if self.is_whole else position))
         if self.step:
-            return self._after(chance.randrange(int(self.size)))
-        return chance.uniform(self.low, self.high)
+            return self._after(rng.randrange(int(self.size)))
+        return rng.uniform(self.low, self.high)
 
     def distribution(self, optuna: ModuleType) -> Any:
         kinds = optuna.distributions

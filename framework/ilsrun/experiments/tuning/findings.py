@@ -1,7 +1,5 @@
 """What a tuning has found, in words and as the files that it leaves."""
 
-import csv
-import io
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -76,18 +74,16 @@ def best_toml(trial: Trial, conclusion: str) -> str:
     return "".join(f"# {line}\n" for line in lines) + trial.config.to_toml()
 
 
-def trials_csv(trials: Sequence[Trial], best: Trial) -> str:
-    text = io.StringIO()
-    table = csv.writer(text)
+def trials_table(trials: Sequence[Trial], best: Trial) -> list[list[Any]]:
     figures = ["runs", "no_solution", "failed", "change", "score"]
-    table.writerow(["trial", "state", *figures, *map(inert, best.values), "version"])
+    table: list[list[Any]] = [["trial", "state", *figures, *map(inert, best.values), "version"]]
     for trial in trials:
         state = "best" if trial is best else "dropped" if trial.dropped else "complete"
         values = (trial.values[key] for key in best.values)
-        table.writerow(
+        table.append(
             [trial.number, state, len(trial.scores), trial.unsolved, trial.failed]
             + [trial.change, trial.score]
             + [each if type(each) in (int, float) else inert(show_value(each)) for each in values]
             + [TABLE_VERSION]
         )
-    return text.getvalue()
+    return table

@@ -20,7 +20,7 @@ from ilsrun.experiments.instances import PlannedInstance
 from ilsrun.experiments.measures import Experiment
 from ilsrun.experiments.plan import Plan
 from ilsrun.experiments.plan_file import Tuning
-from ilsrun.experiments.statistics import FEWEST_INSTANCES, duel
+from ilsrun.experiments.statistics import FEWEST_INSTANCES, paired_test
 from ilsrun.experiments.study_size import LEVEL
 
 START, BEST = "start", "best"
@@ -63,11 +63,11 @@ def _share_of(instances: Sequence[PlannedInstance], tuning: Tuning) -> list[Plan
     else:
         count = min(total - 1, max(1, round(tuning.holdout * total)))
 
-    def lot(instance: PlannedInstance) -> bytes:
+    def random_key(instance: PlannedInstance) -> bytes:
         # By name, so that adding an instance moves few others.
         return hashlib.sha256(f"{tuning.seed} {instance.name}".encode(errors="replace")).digest()
 
-    drawn = {instance.name for instance in sorted(instances, key=lot)[:count]}
+    drawn = {instance.name for instance in sorted(instances, key=random_key)[:count]}
     return [instance for instance in instances if instance.name in drawn]
 
 
@@ -93,7 +93,7 @@ class Judgement:
 
 
 def judge(experiment: Experiment) -> Judgement:
-    found = duel(experiment.scores(BEST), experiment.scores(START))
+    found = paired_test(experiment.scores(BEST), experiment.scores(START))
     costs = {config: experiment.mean_costs(config) for config in (START, BEST)}
     both = [name for name in costs[START] if name in costs[BEST]]
     verdict: Verdict = "better" if found.leans_better else "worse"

@@ -109,10 +109,10 @@ class Space:
             return self.config_at({key: position})
         except InputError:
             # Some values fit only together with others.
-            chance = random.Random(0)
+            rng = random.Random(0)
             for _ in range(MOST_DRAWS // 10):
                 with suppress(InputError):
-                    return self.config_at(self._draw(chance) | {key: position})
+                    return self.config_at(self._draw(rng) | {key: position})
             raise
 
     def values_at(self, point: Point) -> dict[str, Any]:
@@ -162,16 +162,16 @@ class Space:
             self.dimensions[key].holds(position) for key, position in point.items()
         )
 
-    def at_random(self, chance: random.Random) -> Iterator[Point]:
+    def at_random(self, rng: random.Random) -> Iterator[Point]:
         """All points of a small space, shuffled; else a fair number of draws."""
         if math.prod(dimension.size for dimension in self.dimensions.values()) > MOST_LISTED:
-            return (self._draw(chance) for _ in range(MOST_DRAWS))
+            return (self._draw(rng) for _ in range(MOST_DRAWS))
         positions = list(product(*(each.positions() for each in self.dimensions.values())))
-        chance.shuffle(positions)
+        rng.shuffle(positions)
         return (dict(zip(self.dimensions, each, strict=True)) for each in positions)
 
-    def _draw(self, chance: random.Random) -> Point:
-        return {key: dimension.draw(chance) for key, dimension in self.dimensions.items()}
+    def _draw(self, rng: random.Random) -> Point:
+        return {key: dimension.draw(rng) for key, dimension in self.dimensions.items()}
 
     def behaviour_of(self, config: Config) -> str:
         return behaviour_of(config, self._registry)

@@ -35,10 +35,10 @@ class Study:
 
     def proposals(self, number: int) -> Iterator[Point]:
         """Optuna's choice for this trial, and then others in case that one will not do."""
-        chance = random.Random(f"{self._seed} {number}")
+        rng = random.Random(f"{self._seed} {number}")
         with _quietly():
             self._study.sampler = self._optuna.samplers.TPESampler(
-                seed=chance.getrandbits(32),
+                seed=rng.getrandbits(32),
                 n_startup_trials=self._random_trials,
                 multivariate=self._models_jointly,
                 constant_liar=True,
@@ -46,7 +46,7 @@ class Study:
             draft = self._study.ask(self._distributions)
             self._study.tell(draft, state=self._optuna.trial.TrialState.FAIL)
         yield draft.params
-        yield from self._space.at_random(chance)
+        yield from self._space.at_random(rng)
 
     def begin(self, number: int, point: Point) -> None:
         with _quietly():

@@ -32,7 +32,7 @@ from ilsrun.experiments.tuning.space import Point, Space
 from ilsrun.experiments.tuning.study import Study
 from ilsrun.support.log import warn
 
-# The score of a solution some 1e43 times as dear as the start's.
+# The score of a solution some 1e43 times as costly as the start's.
 NO_SOLUTION = 100.0
 
 
@@ -136,9 +136,11 @@ class Trials:
             )
             for trial in racing:
                 trial.dropped = end < stages[-1] and self._study.is_hopeless(trial.number)
-        rival = self.best
+        earlier_best = self.best
         for trial in batch:
-            self._study.end(trial.number, _estimate(trial, rival) if trial.dropped else trial.score)
+            self._study.end(
+                trial.number, _estimate(trial, earlier_best) if trial.dropped else trial.score
+            )
             if not trial.dropped and trial.score < self.best.score - TIE / 10:
                 self.best = trial
         self.done += batch
@@ -163,10 +165,10 @@ class Trials:
             trial.is_new |= run.key not in stored
             if outcome.error and not trial.failed and run.key not in stored:
                 warn(describe_run(run, outcome))
-            trial.scores[case] = self._take_in(trial, case, outcome)
+            trial.scores[case] = self._score(trial, case, outcome)
             self._study.report(trial.number, case, trial.scores[case])
 
-    def _take_in(self, trial: Trial, case: int, outcome: Outcome) -> float:
+    def _score(self, trial: Trial, case: int, outcome: Outcome) -> float:
         """Count the run for its trial, and return its score."""
         trial.failed += outcome.status == "failed"
         if (objective := outcome.figure("objective")) is None:

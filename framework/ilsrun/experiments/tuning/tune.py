@@ -24,7 +24,7 @@ from ilsrun.experiments.plan_file import Tuning
 from ilsrun.experiments.runner import Runner, RunOptions
 from ilsrun.experiments.statistics import FEWEST_INSTANCES
 from ilsrun.experiments.store import Store
-from ilsrun.experiments.tuning.findings import Findings, best_toml, describe_trial, trials_csv
+from ilsrun.experiments.tuning.findings import Findings, best_toml, describe_trial, trials_table
 from ilsrun.experiments.tuning.held_out import (
     BEST,
     START,
@@ -37,7 +37,7 @@ from ilsrun.experiments.tuning.journal import JOURNAL, Journal
 from ilsrun.experiments.tuning.space import Space
 from ilsrun.experiments.tuning.study import Study
 from ilsrun.experiments.tuning.trials import Trials
-from ilsrun.files.writing import check_writable, write_atomically
+from ilsrun.files.writing import check_writable, write_atomically, write_csv
 from ilsrun.support.log import log, warn
 
 BEST_CONFIG = "best.toml"
@@ -95,30 +95,32 @@ def tune(path: Path, folder: Path, plugins: Sequence[Path], options: RunOptions)
 
 
 def _run_trials(trials: Trials, count: int, journal: Journal, folder: Path) -> None:
-    recalled = 0
+    stored = 0
     for batch in trials.batches(count, journal):
         if not any(trial.is_new for trial in batch):
-            recalled += sum(trial.number > 1 for trial in batch)
+            stored += sum(trial.number > 1 for trial in batch)
             continue
-        _mention_recalled(recalled)
-        recalled = 0
+        _mention_stored(stored)
+        stored = 0
         for trial in batch:
             log(f"[trial {trial.number}/{count}] {describe_trial(trial, trial is trials.best)}")
         _write_outputs(
             folder, trials, "It is the best so far, and not yet judged on held-out instances."
         )
-    _mention_recalled(recalled)
+    _mention_stored(stored)
     if len(trials.done) < count:
         log(f"no other configuration is left to try after {len(trials.done)} trial(s)")
 
 
-def _mention_recalled(count: int) -> None:
+def _mention_stored(count: int) -> None:
     if count:
         log(f"{count} trial(s) were done already")
 
 
 def _check_outputs(folder: Path) -> None:
-    for name in (BEST_CONFIG, TRIALS_TABLE, JOURNAL) if folder.is_dir() else ():
+    if not folder.is_dir():
+        return
+    for name in (BEST_CONFIG, TRIALS_TABLE, JOURNAL):
         check_writable(folder / name)
         if (folder / name).exists() and not (folder / JOURNAL).exists():
             raise InputError(
@@ -128,8 +130,7 @@ def _check_outputs(folder: Path) -> None:
 
 def _write_outputs(folder: Path, trials: Trials, conclusion: str) -> None:
     write_atomically(folder / BEST_CONFIG, best_toml(trials.best, conclusion))
-    table = trials_csv(trials.done, trials.best)
-    write_atomically(folder / TRIALS_TABLE, table.encode(errors="replace"))
+    write_csv(folder / TRIALS_TABLE, trials_table(trials.done, trials.best))
 
 
 def _digests(

@@ -27,6 +27,7 @@ def _numbers(data: bytes) -> list[int]:
 
 
 def _chain(data: bytes, size: int, following: Sequence[int], sector: int) -> bytes:
+    """The stream that begins in this sector. `following` is the allocation table (FAT)."""
     parts: list[bytes] = []
     while sector < _END_OF_CHAIN:
         if len(parts) > len(following):
@@ -38,18 +39,18 @@ def _chain(data: bytes, size: int, following: Sequence[int], sector: int) -> byt
 
 def _workbook_stream(content: bytes) -> bytes:
     size = 1 << unpack_from("<H", content, 30)[0]
-    table_count, directory, _, least, small_table, small_count, more, more_count = unpack_from(
-        "<8I", content, 44
+    fat_count, directory, _, mini_cutoff, mini_fat, mini_fat_count, difat, difat_count = (
+        unpack_from("<8I", content, 44)
     )
     body = content[size:]
-    if size not in (512, 4096) or (table_count + small_count + more_count) * size > len(body):
+    if size not in (512, 4096) or (fat_count + mini_fat_count + difat_count) * size > len(body):
         raise ValueError("it is cut short")
     places = _numbers(content[76:512])
-    for _ in range(more_count):
-        *further, more = _numbers(body[more * size : (more + 1) * size])
+    for _ in range(difat_count):
+        *further, difat = _numbers(body[difat * size : (difat + 1) * size])
         places += further
-    table = _numbers(b"".join(body[at * size : (at + 1) * size] for at in places[:table_count]))
-    entries = list(iter_unpack("<64s52xII4x", _chain(body, size, table, directory)))
+    fat = _numbers(b"".join(body[at * size : (at + 1) * size] for at in places[:fat_count]))
+    entries = list(iter_unpack("<64s52xII4x", _chain(body, size, fat, directory)))
     streams = {
         name.decode("utf-16-le", "replace").partition("\0")[0].lower(): (first, length)
         for name, first, length in reversed(entries)
@@ -61,10 +62,10 @@ def _workbook_stream(content: bytes) -> bytes:
     if max(length for _, length in streams.values()) > len(body):
         raise ValueError("it is cut short")
     first, length = stream
-    if length >= least:
-        return _chain(body, size, table, first)[:length]
-    following = _numbers(_chain(body, size, table, small_table))
-    return _chain(_chain(body, size, table, entries[0][1]), 64, following, first)[:length]
+    if length >= mini_cutoff:
+        return _chain(body, size, fat, first)[:length]
+    following = _numbers(_chain(body, size, fat, mini_fat))
+    return _chain(_chain(body, size, fat, entries[0][1]), 64, following, first)[:length]
 
 
 def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:

@@ -36,9 +36,15 @@ class StringRemoval:
         count = len(customers)
         nearest = np.argsort(customers.distance[:, 1:], axis=1, kind="stable")[:, :NEAREST] + 1
         data = kernels.Data(
-            *(customers.distance, customers.demand, customers.capacity, nearest),
-            *(self.removed, self.longest, float(self.split), float(self.blink)),
-            kernels.empty_journal(count),
+            distance=customers.distance,
+            demand=customers.demand,
+            capacity=customers.capacity,
+            nearest=nearest,
+            removed=self.removed,
+            longest=self.longest,
+            split=float(self.split),
+            blink=float(self.blink),
+            journal=kernels.empty_journal(count),
         )
         return Moves(
             data=data,
