@@ -170,12 +170,16 @@ class Store:
             record = json.loads(self._path(key).read_bytes())
         except (FileNotFoundError, ValueError, RecursionError):
             return None
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror})", self._path(key)) from None
         if not isinstance(record, dict) or record.get("format") != RUN_FORMAT:
             return None
         with located(self._path(key)):
             check_version(record.get("version"), VERSION)
         result, neighbours = record.get("result"), record.get("neighbours")
         if not (isinstance(result, dict | None) and isinstance(neighbours, dict | None)):
+            return None
+        if result and "status" not in result:
             return None
         return Outcome(result, record.get("error"), neighbours)
 

@@ -33,6 +33,23 @@ def test_only_what_is_missing_or_changed_is_run(tmp_path):
     assert [row["runs"] for row in compared["overall"]] == [4, 4]
 
 
+def test_a_damaged_run_is_done_again_and_an_unreadable_one_is_named(tmp_path):
+    write_plan(tmp_path, {"a": {}}, [1], [10])
+    command(*BENCH, cwd=tmp_path)
+    (file,) = (tmp_path / "out" / "runs").glob("*.json")
+    record = json.loads(file.read_text())
+    del record["result"]["status"]
+    file.write_text(json.dumps(record))
+    assert "0 run(s) done, 1 to do" in command(*BENCH, cwd=tmp_path).stderr
+
+    file.unlink()
+    file.mkdir()
+    for arguments in (BENCH, ("compare", "out")):
+        done = command(*arguments, cwd=tmp_path)
+        assert done.returncode == 2
+        assert f"{file.name}: cannot be read" in done.stderr
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="hangs in the C library's sleep")
 def test_a_run_that_crashes_or_hangs_is_recorded_and_the_rest_go_on(tmp_path):
     fates = ["hang", "crash", "raise", "fine"]
