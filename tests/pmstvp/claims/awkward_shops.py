@@ -21,7 +21,7 @@ _CHARGES = (
     "start_cost",
 )
 # Within the battery or a resource.
-_SIZES = ("capacity", "charge", "discharge", "initial", "final")
+_SIZES = ("capacity", "charge", "discharge", "initial", "final", "min", "max", "done")
 _OWN_DRAWS = ("idle", "warm_up", "cool_down", "draw")
 _ENERGIES = (
     "consumption",
@@ -75,8 +75,20 @@ def awkward_shop(seed):
 
 def awkward_plant(seed):
     """The same with rules of version 3."""
-    rng = np.random.default_rng([seed, 4])
-    return _distorted(small_plant(seed), _DISTORTIONS + _PLANT_DISTORTIONS, rng)
+    rng, data = np.random.default_rng([seed, 4]), small_plant(seed)
+    if "battery" in data:
+        data["battery"] = _with_later_keys(data["battery"], np.random.default_rng([seed, 5]))
+    return _distorted(data, _DISTORTIONS + _PLANT_DISTORTIONS, rng)
+
+
+def _with_later_keys(battery, rng):
+    """Each of these half of the time: a band, which it may start outside, no trade, and a past."""
+    top = int(rng.integers(max(battery.get("final", 0), 1), battery["capacity"] + 1))
+    keys = {"min": int(rng.integers(1, top + 1)), "max": top}
+    keys |= {"charge_from_grid": False, "sell_to_grid": False}
+    if battery.get("initial", 0) < battery["capacity"]:
+        keys["done"] = [1]
+    return battery | {key: value for key, value in keys.items() if rng.integers(2)}
 
 
 def _distorted(data, distortions, rng):

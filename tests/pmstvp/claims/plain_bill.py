@@ -61,6 +61,36 @@ class Bill:
         prices = np.abs(self.buy) + np.abs(self.sell) + sum(price for price, *_ in self.peaks)
         return 1e-15 * float((prices * (abs(load) + self.base + self.solar)).sum())
 
+    def _level_limits(self):
+        """[meter period]: the least and the most that the battery may hold at its end."""
+        terms, past = self.battery, np.array(self.battery.get("done", ()))
+        efficiency, initial = terms.get("efficiency", 1), terms.get("initial", 0)
+        bottom, top = terms.get("min", 0), terms.get("max", terms["capacity"])
+        now = initial + np.where(past > 0, past * efficiency, past / efficiency).sum()
+        ahead = self.lengths * (np.arange(len(self.lengths)) >= len(past))
+        gains = np.minimum(terms["charge"] * ahead * efficiency, terms["capacity"])
+        losses = np.minimum(terms["discharge"] * ahead / efficiency, terms["capacity"])
+        may_buy, may_sell = (terms.get(key, True) for key in ("charge_from_grid", "sell_to_grid"))
+        # From outside its band it returns at full power, wherever no limit could bar that.
+        least = np.minimum(now + np.cumsum(gains * np.isinf(self.grid) * may_buy), bottom)
+        most = np.maximum(now - np.cumsum(losses * np.isinf(self.export) * may_sell), top)
+        least[: len(past)], most[: len(past)] = 0, terms["capacity"]
+        reserve = min(bottom, now + gains.sum()) * may_buy
+        least[-1] = max(least[-1], terms.get("final", max(min(initial, top), reserve)))
+        return least, most
+
+    def _flow_limits(self, load):
+        """[meter period]: the least and the most that the battery may take in under this load."""
+        terms, spare = self.battery, self.solar - self.base - load
+        least, most = np.outer([-terms["discharge"], terms["charge"]], self.lengths).astype(float)
+        if not terms.get("charge_from_grid", True):
+            most = np.clip(spare.min(axis=0), 0, most)
+        if not terms.get("sell_to_grid", True):
+            least = np.clip(spare.max(axis=0), least, 0)
+        past = terms.get("done", ())
+        least[: len(past)] = most[: len(past)] = past
+        return least, most
+
     def good_flows(self, load):
         """A battery plan by an LP: the best, unless waste or throttling pays. Or None."""
         from scipy.optimize import linprog
@@ -72,10 +102,11 @@ class Bill:
         charge, discharge, bought, peaks = np.split(np.eye(widths[-1]), widths[:-1])
         flow, fixed = charge - discharge, (load + self.base - self.solar).ravel()
         level = np.cumsum(efficiency * charge - discharge / efficiency, axis=0)
+        (emptiest, fullest), (least, most) = self._level_limits(), self._flow_limits(load)
         rows = [
             (np.tile(flow, (scenarios, 1)) - bought, -fixed),
-            (level, np.full(periods, terms["capacity"] - initial)),
-            (-level, initial - terms.get("final", initial) * np.eye(periods)[-1]),
+            (level, fullest - initial),
+            (-level, initial - emptiest),
         ]
         floor = -self.export - self.base.min(axis=0) - load
         rows.append((-flow[np.isfinite(floor)], -floor[np.isfinite(floor)]))
@@ -89,15 +120,16 @@ class Bill:
                 (rates[np.tile(charged, scenarios)], np.full(scenarios * charged.sum(), paid))
             )
             cost += price * self.odds @ own
-        upper = [terms["charge"] * self.lengths, terms["discharge"] * self.lengths]
-        upper += [np.tile(self.grid, scenarios), np.full(len(peaks), math.inf)]
+        lower = [least.clip(0), (-most).clip(0), np.zeros(len(bought) + len(peaks))]
+        upper = [most.clip(0), (-least).clip(0), np.tile(self.grid, scenarios)]
+        upper.append(np.full(len(peaks), math.inf))
         matrix, right = (np.concatenate(each).astype(float) for each in zip(*rows, strict=True))
-        limits = [(0, float(each)) for each in np.concatenate(upper)]
+        limits = np.column_stack([np.concatenate(lower), np.concatenate(upper)]).astype(float)
         cost = (cost / (np.abs(cost).max() or 1)).astype(float)
         if (found := linprog(cost, matrix, right, bounds=limits).x) is None:
             return None
         changes = np.diff(level @ found, prepend=0)
         flows = np.where(changes > 0, changes / efficiency, changes * efficiency)
         misses = [(rows[1][0] @ found - rows[1][1]), (rows[2][0] @ found - rows[2][1])]
-        misses += [flows - upper[0], -flows - upper[1]]
+        misses += [flows - most, least - flows]
         return flows if np.max(misses) <= 1e-12 * terms["capacity"] else None

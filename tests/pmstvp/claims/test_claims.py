@@ -1,6 +1,7 @@
 """No `optimal`, `infeasible` or bound without a proof, whatever the numbers."""
 
 import math
+from itertools import islice
 from pathlib import Path
 
 import attrs
@@ -14,7 +15,7 @@ from ilsrun_pmstvp.formats.json_instance import instance_from_data
 from ilsrun_pmstvp.model.cost_step import common_step, round_bound
 from tests.pmstvp import small
 from tests.pmstvp.claims import differential
-from tests.pmstvp.claims.awkward_shops import awkward_shop
+from tests.pmstvp.claims.awkward_shops import awkward_plant, awkward_shop
 from tests.pmstvp.solvers import SOLVERS, skip_without
 
 pytestmark = pytest.mark.usefixtures("one_solver_process")
@@ -57,6 +58,16 @@ def test_no_claim_under_the_rules_of_version_3_contradicts_brute_force(solver):
     found = outcomes(differential.plant_trials, solver, 6)
     assert [each for each in found if each[2]] == []
     assert "optimal" in {status for name, status, _ in found if solver in name}
+
+
+@pytest.mark.parametrize("key", ["min", "max", "charge_from_grid", "sell_to_grid", "done"])
+def test_no_claim_about_a_battery_with_a_later_key_contradicts_brute_force(key):
+    seeds = islice(
+        (seed for seed in range(999) if key in awkward_plant(seed).get("battery", ())), 3
+    )
+    found = [each for seed in seeds for each in differential.plant_trials(seed, ["highs"])]
+    assert [each for each in found if each[2]] == []
+    assert "optimal" in {status for _, status, _ in found}
 
 
 # Jobs a billion times apart in size, and tiny jobs beside a huge base load that solar covers.
