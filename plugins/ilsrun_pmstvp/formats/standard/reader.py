@@ -65,6 +65,9 @@ class StandardReader:
     `#`. Machines may count from 0 or 1, and times are whole numbers. Open shops, projects with
     several modes, and non-renewable resources are not read.
 
+    A flow shop is read without the permutation constraint: each machine may take the jobs in its
+    own order. So its makespan can be below the optimum that is published for Taillard's instances.
+
     Each operation or activity becomes a job, in the file's order: `J3.2` is the third job's second
     operation, and `A17` is activity 17, which has a machine of its own. Machines are named by the
     file's numbers, as `M1`. What takes no time is left out, and its successors wait for its
