@@ -8,7 +8,7 @@ from ilsrun_pmstvp.paper.generator import Recipe, generate_pair
 
 
 def sample_instances() -> list[Instance]:
-    """Three feasible instances that between them use every feature of the model."""
+    """Three feasible instances that between them use every key of the format's version 1."""
     fixed, variable = generate_pair(Recipe(jobs=8, machines=3, slots=16, saturation=0.5), seed=1)
     slot, job = np.arange(16), np.arange(8)
     restricted = variable.replace(

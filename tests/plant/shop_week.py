@@ -1,8 +1,8 @@
 """A plant of version 2 over a few days, in slots of 15 minutes."""
 
+from ilsrun_plant.common.arrays import periods_of
 from ilsrun_plant.common.findings import Findings
 from ilsrun_plant.loading import reader
-from ilsrun_pmstvp.formats.json_writer import periods_of
 from tests.plant.files import write_plant
 
 # It begins on a Monday.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import TOLERANCE, Flags, Floats
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Flags, Floats, prefix_sums
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.memo import per_instance
 from ilsrun_pmstvp.model.primitives import RenewableResources
@@ -52,7 +52,7 @@ def unavoidable_fees(instance: Instance) -> Floats:
     windows, pauses = windows_of(instance), instance.primitives.preemption
     is_late = windows.first_end > tardiness.due
     if instance.down.any():
-        up_until = np.pad(np.cumsum(~instance.down, axis=1), ((0, 0), (1, 0)))
+        up_until = prefix_sums(~instance.down)
         is_unbroken = np.ones(instance.n_jobs, bool) if pauses is None else ~pauses.of_job
         shortest = shortest_lengths(instance)
         for job in np.flatnonzero((tardiness.fee > 0) & ~is_late).tolist():

@@ -5,11 +5,12 @@ A group of them is treated as one with a count, which shrinks models and subprob
 
 from collections.abc import Callable, Hashable
 
+import attrs
 import numpy as np
 
 from ilsrun_pmstvp.model.arrays import Flags, Ints
 from ilsrun_pmstvp.model.instance import Instance
-from ilsrun_pmstvp.model.primitives import Ramps
+from ilsrun_pmstvp.model.primitives import Primitives, Ramps
 
 
 class MachinePools:
@@ -64,11 +65,34 @@ def job_groups(instance: Instance, alone: Flags) -> list[list[int]]:
         return (
             instance.release[job],
             instance.due[job],
-            instance.primitives.traits_of(job),
+            _traits_in(instance.primitives, job),
             *(each.tobytes() for each in tables),
         )
 
     return _grouped(traits, alone)
+
+
+def _traits_in(primitives: Primitives, job: int) -> Hashable:
+    """Equal for two jobs that differ at most in time lags, and in what goes by row of modes."""
+    columns: list[np.ndarray] = []
+    for table in (primitives.tardiness, primitives.presence, primitives.preferred_places):
+        columns += attrs.astuple(table, recurse=False) if table else ()
+    columns += [primitives.transitions.family] if primitives.transitions else []
+    columns += [primitives.preemption.of_job] if primitives.preemption else []
+    columns += [primitives.job_calendars.row] if primitives.job_calendars else []
+    if batches := primitives.batches:
+        columns += [batches.size, batches.longest, batches.family]
+    traits: list[Hashable] = [column[job] for column in columns]
+    if claims := primitives.resources:
+        own = slice(*np.searchsorted(claims.job, [job, job + 1]))
+        by_claim = (claims.resource, claims.amount, claims.first, claims.last)
+        widened = (claims.mode, claims.through_pauses, claims.setting)
+        traits += [column[own].tobytes() for column in (*by_claim, *widened)]
+    if flows := primitives.reservoirs:
+        own = slice(*np.searchsorted(flows.job, [job, job + 1]))
+        by_flow = (flows.mode, flows.stock, flows.amount, flows.timing)
+        traits += [column[own].tobytes() for column in by_flow]
+    return tuple(traits)
 
 
 def _grouped(traits: Callable[[int], Hashable], alone: Flags) -> list[list[int]]:

@@ -1,4 +1,4 @@
-"""The JSON format, which holds every feature of the model."""
+"""Reading the JSON format, which holds every feature of the model."""
 
 import math
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from ilsrun_pmstvp.model.calendar import Calendar
 from ilsrun_pmstvp.model.consumption import as_profile, is_by_machine
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.rule import flags_of
+from ilsrun_pmstvp.model.tables import as_base
 from ilsrun_pmstvp.rules.shop import JobTerms, MachineTerms
 
 FORMAT = "ilsrun-pmstvp"
@@ -177,7 +178,7 @@ def instance_from_data(data: Any, registry: Registry | None = None, **more: Any)
         machine_names=_names(machines),
         calendar=_calendar(document.calendar) if document.calendar else None,
         job_rules=[_job_terms(job, kinds, f"jobs[{at}]") for at, job in enumerate(jobs)],
-        machine_rules=[_only(MachineTerms, machine) for machine in machines],
+        machine_rules=[as_base(MachineTerms, machine) for machine in machines],
         changeovers=document.changeovers,
         resources=document.resources,
         makespan_cost=document.makespan_cost,
@@ -197,10 +198,6 @@ def _limits(given: Any) -> Any:
     return math.inf if given is None else given
 
 
-def _only(kind: type, record: Any) -> Any:
-    return kind(**{name: getattr(record, name) for name in attrs.fields_dict(kind)})
-
-
 def _job_terms(job: _Job, kinds: list[int], place: str) -> Any:
     modes = tuple(
         attrs.evolve(
@@ -210,7 +207,9 @@ def _job_terms(job: _Job, kinds: list[int], place: str) -> Any:
         )
         for at, mode in enumerate(job.modes)
     )
-    return _only(JobTerms, attrs.evolve(job, modes=modes, due=job.due if job.may_be_late else None))
+    return as_base(
+        JobTerms, attrs.evolve(job, modes=modes, due=job.due if job.may_be_late else None)
+    )
 
 
 def _latest_end(job: _Job, slots: int, place: str) -> int:

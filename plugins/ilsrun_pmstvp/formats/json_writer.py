@@ -10,10 +10,11 @@ import numpy as np
 
 from ilsrun.kit import unstructure, write_atomically
 from ilsrun_pmstvp.formats.json_instance import FORMAT
-from ilsrun_pmstvp.model.arrays import Flags
+from ilsrun_pmstvp.model.arrays import periods_of
 from ilsrun_pmstvp.model.consumption import is_by_machine
 from ilsrun_pmstvp.model.instance import Instance
-from ilsrun_pmstvp.model.rule import needs_version_3
+from ilsrun_pmstvp.model.pickling import needs_version_3
+from ilsrun_pmstvp.model.places import job_profiles
 from ilsrun_pmstvp.model.tables import as_series, as_table
 
 _A_LINE_EACH = (
@@ -25,11 +26,6 @@ _A_LINE_EACH = (
     "peak_charges",
     "scenarios",
 )
-
-
-def periods_of(flags: Flags) -> list[list[int]]:
-    """[begin, end] of each stretch of true values; the end is not included."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
 def instance_to_data(instance: Instance) -> dict[str, Any]:
@@ -68,7 +64,7 @@ def _machine_data(instance: Instance, machine: int) -> dict[str, Any]:
         {"name": instance.machine_name(machine)} if instance.machine_names else {}
     )
     data["kind"] = int(instance.machine_class[machine])
-    if down := periods_of(instance.down[data["kind"]]):
+    if down := periods_of(instance.down[data["kind"]]).tolist():
         data["down"] = down
     return data | as_table(instance.terms.machines[machine]) if instance.terms else data
 
@@ -80,9 +76,8 @@ def _job_data(instance: Instance, job: int) -> dict[str, Any]:
     if instance.terms:
         data |= as_table(instance.terms.jobs[job])
     if instance.due[job] < instance.n_slots:
-        data["deadline" if {"late_cost", "late_fee"} & set(data) else "due"] = int(
-            instance.due[job]
-        )
+        key = "deadline" if {"late_cost", "late_fee"} & set(data) else "due"
+        data[key] = int(instance.due[job])
     if "modes" in data:
         examples = np.unique(instance.machine_class, return_index=True)[1].tolist()
         for mode in data["modes"]:
@@ -91,7 +86,7 @@ def _job_data(instance: Instance, job: int) -> dict[str, Any]:
         return data
     if not instance.allowed[job].all():
         data["machines"] = np.flatnonzero(instance.allowed[job, instance.machine_class]).tolist()
-    draw = instance.profiles[:, instance.offsets[job] : instance.offsets[job + 1]].tolist()
+    draw = job_profiles(instance, job).tolist()
     draw = [row[:length] for row, length in zip(draw, instance.lengths[job], strict=True)]
     if any(instance.shop) and instance.allowed[job].any():
         draw = [row if may else None for row, may in zip(draw, instance.allowed[job], strict=True)]

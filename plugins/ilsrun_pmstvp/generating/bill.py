@@ -17,13 +17,11 @@ def export_limit_of(data: Data, recipe: ShopRecipe) -> float:
     """It lets the job that feeds back most run alone, and throttles solar on a bright day."""
     lowest = min(min(each) for job in data["jobs"] for each in profiles_of(job))
     fed = -lowest * max(machine["factor"] for machine in data["machines"]) - data["base_load"]
-    whole = recipe.power * recipe.slot_hours * recipe.machines
-    return math.ceil(1000 * max(fed, 0.1 * whole)) / 1000
+    return math.ceil(1000 * max(fed, 0.1 * recipe.full_draw)) / 1000
 
 
 def add_bill(data: Data, recipe: ShopRecipe, rng: Generator) -> None:
     rules, hours = recipe.rules, hours_of(recipe)
-    whole = recipe.power * recipe.slot_hours * recipe.machines
     if "grid_limit" in rules:
         data["grid_limit"] = data.pop("cap")
     if "meter_slots" in rules:
@@ -31,9 +29,9 @@ def add_bill(data: Data, recipe: ShopRecipe, rng: Generator) -> None:
     if "peak_charges" in rules:
         # A peak as high as the mean load would add a fifth to the bill.
         price = round(0.2 * MEAN_PRICE * recipe.slots, 3)
-        data["peak_charges"] = [{"price": price, "paid": round(0.3 * whole, 3)}]
+        data["peak_charges"] = [{"price": price, "paid": round(0.3 * recipe.full_draw, 3)}]
     if "battery" in rules:
-        power = round(0.2 * whole, 3)
+        power = round(0.2 * recipe.full_draw, 3)
         capacity = round(2 * power / recipe.slot_hours, 3)
         data["battery"] = {"capacity": capacity, "charge": power, "discharge": power}
         data["battery"] |= {"efficiency": 0.95, "initial": capacity / 2, "wear": 0.01}

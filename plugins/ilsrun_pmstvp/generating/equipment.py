@@ -62,7 +62,7 @@ def _add_moulds(data: Data, recipe: ShopRecipe, rng: Generator) -> None:
 
 
 def _add_chambers(data: Data, recipe: ShopRecipe, rng: Generator) -> None:
-    draw = round(0.5 * recipe.power * recipe.slot_hours, 3) * ("resource_draws" in recipe.rules)
+    draw = round(0.5 * recipe.draw, 3) * ("resource_draws" in recipe.rules)
     chambers = [
         _new_resource(data, f"chamber {index}", CHAMBER_PLACES, draw=draw)
         for index in range(math.ceil(recipe.machines / CHAMBER_PLACES))

@@ -76,7 +76,7 @@ def _order(recipe: ShopRecipe, first: int, count: int, rng: Generator) -> list[D
 
 
 def _operation(recipe: ShopRecipe, stage: int, length: float, rng: Generator) -> Data:
-    level = recipe.power * recipe.slot_hours * rng.uniform(0.6, 1.4)
+    level = recipe.draw * rng.uniform(0.6, 1.4)
     kinds, cycle = site.machine_kinds(recipe), int(rng.integers(2, 6))
     job: Data = {}
 

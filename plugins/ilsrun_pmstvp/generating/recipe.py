@@ -89,6 +89,16 @@ class ShopRecipe:
         return max(QUARTER_HOUR, 24 / self.slots)
 
     @property
+    def draw(self) -> float:
+        """The energy that a machine at work takes in a slot."""
+        return self.power * self.slot_hours
+
+    @property
+    def full_draw(self) -> float:
+        """The same for all machines together."""
+        return self.draw * self.machines
+
+    @property
     def mean_length(self) -> float:
         work = self.saturation * self.machines * self.slots / self.jobs
         longest_order = self.operations if "links" in self.rules else 1

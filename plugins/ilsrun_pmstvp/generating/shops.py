@@ -55,27 +55,27 @@ def generate_shop(kind: str = "mixed", seed: int = 0, **changes: object) -> Shop
 
 
 def _shop(recipe: ShopRecipe, rng: Generator) -> Shop | None:
-    whole = _as_drafted(recipe)
-    data = _site(whole, rng)
+    drafted = _as_drafted(recipe)
+    data = _site(drafted, rng)
     if recipe.is_mill:
         starts = stocks.add_mill(data, recipe, rng)
     else:
-        _add_orders(data, whole, rng)
+        _add_orders(data, drafted, rng)
     if "export_limit" in recipe.rules:
         data["export_limit"] = export_limit_of(data, recipe)
     draft = instance_from_data(data)
     schedule = witness_near(draft, starts) if recipe.is_mill else find_witness(draft)
     if schedule is not None:
-        _settle(data, draft, schedule, whole, rng)
+        _fit_to_witness(data, draft, schedule, drafted, rng)
         if "batches" in recipe.rules:
-            schedule = split_into_batches(data, schedule, whole, recipe.jobs, rng)
+            schedule = split_into_batches(data, schedule, drafted, recipe.jobs, rng)
     if schedule is None:
         return None
     if "stocks" in recipe.rules and not recipe.is_mill:
         stocks.add_store(data, recipe, rng)
     if "stocks" in data and (rule := (stocked := instance_from_data(data)).shop.stocks):
         stocks.fit_stocks(data["stocks"], rule.levels(timeline_of(stocked, schedule)))
-    add_choices(data, whole, rng)
+    add_choices(data, drafted, rng)
     add_bill(data, recipe, rng)
     return Shop(instance_from_data(data), schedule, recipe)
 
@@ -105,9 +105,10 @@ def _add_orders(data: Data, recipe: ShopRecipe, rng: Generator) -> None:
     add_equipment(data, recipe, rng)
 
 
-def _settle(
+def _fit_to_witness(
     data: Data, draft: Instance, schedule: Schedule, recipe: ShopRecipe, rng: Generator
 ) -> None:
+    """Widen the longest waits and the cap to the schedule, and plan some jobs where it has them."""
     ends = timeline_of(draft, schedule).end.tolist()
     for index, machine, start in schedule.rows():
         job = data["jobs"][index]

@@ -42,7 +42,7 @@ def daily_periods(recipe: ShopRecipe, begins: Iterable[int], hours: float) -> li
 
 def slot_cost(recipe: ShopRecipe) -> float:
     """What a job's slot costs, roughly. The other costs are set against it."""
-    return recipe.power * recipe.slot_hours * MEAN_PRICE or 1.0
+    return recipe.draw * MEAN_PRICE or 1.0
 
 
 def families_of(recipe: ShopRecipe) -> list[str]:
@@ -67,8 +67,7 @@ def energy_supply(recipe: ShopRecipe, rng: Generator) -> Data:
     dip = np.bincount(hour, sun)[hour] / np.bincount(hour)[hour]
     buy = rng.uniform(0.8, 1.1, day[-1] + 1)[day] + peaks - 0.5 * dip
     buy += rng.normal(0, 0.04, hour[-1] + 1)[hour]
-    level = recipe.power * recipe.slot_hours
-    whole = level * recipe.machines
+    level, whole = recipe.draw, recipe.full_draw
     return {
         "buy": (MEAN_PRICE * buy).round(5).tolist(),
         "sell": FEED_IN,
@@ -84,7 +83,7 @@ def machines_of(recipe: ShopRecipe, rng: Generator) -> list[Data]:
 
 
 def _machine(recipe: ShopRecipe, index: int, rng: Generator) -> Data:
-    rules, level = recipe.rules, recipe.power * recipe.slot_hours
+    rules, level = recipe.rules, recipe.draw
     data: Data = {"kind": index % machine_kinds(recipe), "factor": float(rng.choice([0.9, 1, 1.2]))}
     if "changeovers" in rules:
         data["family"] = str(rng.choice(families_of(recipe)))

@@ -27,7 +27,7 @@ def add_mill(data: Data, recipe: ShopRecipe, rng: Generator) -> dict[int, int]:
         length = recipe.slots // len(lots)
         rate = TONNES_AN_HOUR * recipe.slot_hours * rng.uniform(1, 1.3)
         amount = round(rate * recipe.slots / len(lots), 3)
-        draw = round(recipe.power * recipe.slot_hours * rng.uniform(0.5, 1.3), 3)
+        draw = round(recipe.draw * rng.uniform(0.5, 1.3), 3)
         flows = [{"stock": stage, "amount": amount}]
         flows += [{"stock": stage - 1, "amount": -amount}] * (stage > 0)
         lot = {"consumption": [draw] * length, "machines": [stage], "skip_cost": 0, "stocks": flows}

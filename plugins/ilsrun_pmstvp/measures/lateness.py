@@ -15,11 +15,6 @@ from ilsrun_pmstvp.model.timeline import Violation
 from ilsrun_pmstvp.model.translation import MOST_SLOTS
 
 
-def _slots_late(instance: Instance, schedule: Schedule, due: Ints) -> Ints:
-    timeline = timeline_of(instance, schedule)
-    return np.where(timeline.placed, np.maximum(timeline.end - due, 0), 0)
-
-
 @attrs.frozen(eq=False)
 class LatenessLimit:
     """No primitive limits a sum of start costs, so this is a rule like those of other packages."""
@@ -30,7 +25,7 @@ class LatenessLimit:
     most: int
 
     def check(self, instance: Instance, schedule: Schedule) -> tuple[float, list[Violation]]:
-        late = _slots_late(instance, schedule, self.due)
+        late = timeline_of(instance, schedule).slots_after(self.due)
         if late.sum() <= self.most:
             return 0.0, []
         message = f"the jobs are {late.sum()} slots late in all, over the limit of {self.most}"
@@ -64,7 +59,7 @@ def measure(instance: Instance) -> Measure:
     if (due == MOST_SLOTS).all():
         note = "No job may be late. A due time is soft only where the job has a late_cost."
     return Measure(
-        lambda schedule: slot * float(_slots_late(instance, schedule, due).sum()),
+        lambda schedule: slot * float(timeline_of(instance, schedule).slots_after(due).sum()),
         restrict=restrict,
         weigh=weigh,
         step=slot,

@@ -13,8 +13,7 @@ def measure(instance: Instance) -> Measure:
     slot = calendar.slot_hours if calendar else 1.0
 
     def evaluate(schedule: Schedule) -> float:
-        timeline = timeline_of(instance, schedule)
-        return slot * float(timeline.end[timeline.placed].max(initial=0))
+        return slot * timeline_of(instance, schedule).makespan
 
     def restrict(limit: float) -> Instance:
         return instance.replace(due=np.minimum(instance.as_stated.due, round(limit / slot)))

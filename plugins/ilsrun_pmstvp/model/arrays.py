@@ -100,6 +100,21 @@ def spans(begins: Ints, ends: Ints) -> tuple[Ints, Ints]:
     return index, np.arange(len(index)) + (ends - np.cumsum(lengths))[index]
 
 
+def matches(wanted: Ints, keys: Ints) -> tuple[Ints, Ints]:
+    """A join: the index in `wanted` and that in the sorted `keys`, for each pair that is equal."""
+    return spans(np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right"))
+
+
+def periods_of(flags: Flags) -> Ints:
+    """[period, 2]: the begin and the end of each stretch of true values, without that end."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def prefix_sums(table: NDArray[Any]) -> NDArray[Any]:
+    """[row, column + 1]: the sum of the row's entries before that column."""
+    return np.pad(table.cumsum(axis=1), [(0, 0), (1, 0)])
+
+
 def means_between(step_edges: Floats, values: Floats, edges: Floats) -> Floats:
     """The mean of a step function between each two `edges`; it is zero outside its own."""
     step_edges, edges = step_edges - edges[0], edges - edges[0]

@@ -126,15 +126,15 @@ class Buildable:
         )
         if bill and bill.has_plain_limits:
             caps = np.minimum(caps, from_grid + supply)
+        profiles = as_numbers(by_machine[examples], "consumption times factor", signed=True)
+        book_fits = order_book and order_book.fits(jobs, machines, slots)
         make: Any = cls
         instance = make(
             durations=durations,
             release=np.minimum(whole_numbers(release, jobs, "release"), slots),
             due=np.minimum(whole_numbers(slots if due is None else due, jobs, "due"), slots),
             machine_class=machine_class,
-            profiles=as_numbers(by_machine[examples], "consumption times factor", signed=True).copy(
-                order="C"
-            ),
+            profiles=profiles.copy(order="C"),
             allowed=np.ascontiguousarray(may_run[:, examples]),
             down=np.ascontiguousarray(is_down[examples]),
             buy=prices,
@@ -156,12 +156,10 @@ class Buildable:
                 rows_of(stocks),
             ),
             bill_terms=bill,
-            order_book=order_book
-            if order_book and order_book.fits(jobs, machines, slots)
-            else None,
+            order_book=order_book if book_fits else None,
             replanning=replanning if replanning and replanning.n_jobs == jobs else None,
         )
-        # Deriving the rules is what checks the terms.
+        # Deriving the shop's rules and the bill raises if the terms make no sense.
         _ = instance.shop, bill and instance.bill
         return cast(Self, _with_rules(instance, rule_objects(rules)) if rules else instance)
 

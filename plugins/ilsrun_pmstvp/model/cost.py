@@ -118,11 +118,8 @@ def _energy_lines(instance: Instance, loads: Loads) -> dict[str, float]:
 
 def _bill_lines(instance: Instance, loads: Loads, flows: Floats | None) -> dict[str, float]:
     """Where the shop has several users, all that consume in a period share its purchase."""
-    bill, scenarios, load = (
-        instance.bill,
-        instance.bill.scenarios,
-        instance.bill.meter.sums(loads.total),
-    )
+    bill = instance.bill
+    scenarios, load = bill.scenarios, bill.meter.sums(loads.total)
     lines = {
         line: float(scenarios.probability @ each) for line, each in bill.lines(load, flows).items()
     }

@@ -8,12 +8,7 @@ import attrs
 import numpy as np
 
 from ilsrun_pmstvp.model.added_rule import ask, has_method
-from ilsrun_pmstvp.model.arrays import (
-    TOLERANCE,
-    Flags,
-    Floats,
-    Ints,
-)
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Flags, Floats, Ints
 from ilsrun_pmstvp.model.bill.load_cost import Bill
 from ilsrun_pmstvp.model.building import Buildable
 from ilsrun_pmstvp.model.calendar import Calendar
@@ -21,6 +16,7 @@ from ilsrun_pmstvp.model.consumption import Consumption
 from ilsrun_pmstvp.model.features import SHOP_3_FEATURES
 from ilsrun_pmstvp.model.mode_table import ModeTable
 from ilsrun_pmstvp.model.order_book import OrderBook
+from ilsrun_pmstvp.model.pickling import restore, state_of
 from ilsrun_pmstvp.model.primitives import Primitives
 from ilsrun_pmstvp.model.replanning import Replanning
 from ilsrun_pmstvp.model.reporting import Reporting
@@ -41,17 +37,17 @@ _WIDENINGS = SHOP_3_FEATURES - {"job_calendars", "option_costs", "reservoirs"} |
 # What a sum of draws may be off by, as a share of its size.
 ROUNDING = 1e-14
 # The fields that the first release's pickles lack.
-_SINCE_FIRST_RELEASE: dict[str, Any] = {
-    "notes": (),
-    "class_lengths": None,
-    "terms": None,
-    "bill_terms": None,
-    "order_book": None,
-    "replanning": None,
-    "reporting": None,
-    "added_rules": (),
-    "unnarrowed": None,
-}
+_LATER_FIELDS = (
+    "notes",
+    "class_lengths",
+    "terms",
+    "bill_terms",
+    "order_book",
+    "replanning",
+    "reporting",
+    "added_rules",
+    "unnarrowed",
+)
 
 
 @attrs.frozen(eq=False, slots=False, repr=False, kw_only=True)
@@ -107,18 +103,14 @@ class Instance(Buildable):
                 value.flags.writeable = False
 
     def __getstate__(self) -> dict[str, Any]:
-        # Experiment folders know an instance by its pickle, so what it does not use stays out.
-        state = attrs.asdict(self, recurse=False)
+        state = state_of(self, _LATER_FIELDS)
         if not (self.terms or self.bill_terms or self.added_rules) and self.class_lengths is None:
             # The first release could read this plant, and its runs must still be found.
-            state["order_book"] = None
-        for name, default in _SINCE_FIRST_RELEASE.items():
-            if state[name] is default or (default is not None and state[name] == default):
-                del state[name]
+            state.pop("order_book", None)
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_SINCE_FIRST_RELEASE | state)
+        restore(self, state)
         self.__attrs_post_init__()
 
     def for_fingerprint(self) -> "Instance":
@@ -266,7 +258,8 @@ class Instance(Buildable):
         if not (self.terms and self.shop.modes):
             rows = np.arange(self.n_jobs + 1)
             return ModeTable(rows, self.profiles, self.offsets, self.lengths, self.allowed)
-        factors, examples = np.ones(self.n_machines), np.unique(self.machine_class, True)[1]
+        factors = np.ones(self.n_machines)
+        examples = np.unique(self.machine_class, return_index=True)[1]
         layout = lay_out_modes(self.terms.jobs, self._consumption(), factors, self.may_run)
         padded = np.where(layout.lengths > 0, layout.lengths, np.diff(layout.offsets)[:, None])
         lengths, allowed = padded[:, examples].copy("C"), layout.may_run[:, examples].copy("C")
@@ -321,7 +314,7 @@ class Instance(Buildable):
 
     @property
     def most_period_draw(self) -> Floats:
-        """[period]: the same for each meter period."""
+        """[period]: `most_draw` for each meter period."""
         return self.most_draw * self.bill.meter.lengths.astype(np.float64)
 
     @cached_property
@@ -344,7 +337,7 @@ class Instance(Buildable):
 
     @cached_property
     def outer_period_limit(self) -> Floats:
-        """[period]: the same for each meter period."""
+        """[period]: `outer_limit` for each meter period."""
         if self.has_plain_bill:
             return self.outer_limit
         bill, room = self.bill, np.minimum(self.bill.most_load, self.most_period_draw)

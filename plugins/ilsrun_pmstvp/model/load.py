@@ -10,7 +10,7 @@ from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.primitives import MachineStates, Periods
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.switch_plan import cheapest_periods
-from ilsrun_pmstvp.model.tariff import added_costs
+from ilsrun_pmstvp.model.tariff import costs_of_draw
 from ilsrun_pmstvp.model.timeline import Cells, Timeline
 
 MOST_PASSES = 3
@@ -34,11 +34,8 @@ class Loads(NamedTuple):
 def timeline_of(instance: Instance, schedule: Schedule) -> Timeline:
     placed = (schedule.machine >= 0) & (schedule.machine < instance.n_machines)
     machines, start = np.where(placed, schedule.machine, 0), schedule.start
-    classes, modes, batches = (
-        instance.machine_class[machines],
-        instance.modes,
-        instance.shop.batches,
-    )
+    classes = instance.machine_class[machines]
+    modes, batches = instance.modes, instance.shop.batches
     mode, lead = np.zeros(instance.n_jobs, np.int64), np.arange(instance.n_jobs)
     if schedule.mode is not None:
         mode = np.clip(schedule.mode, 0, modes.counts - 1)
@@ -50,8 +47,8 @@ def timeline_of(instance: Instance, schedule: Schedule) -> Timeline:
         lengths = lengths[lead]
     job, step = spans(np.zeros_like(lengths), lengths * placed)
     machine, slot, end = machines[job], start[job] + step, start + lengths
-    if instance.shop.pauses:
-        _pause(instance, job, machine, slot, step)
+    if pauses := instance.shop.pauses:
+        slot = pauses.working_slots(job, machine, start[job], step, instance.shop.breaks)
         end[placed] = slot[np.cumsum(lengths[placed]) - 1] + 1
     real = (slot >= 0) & (slot < instance.n_slots)
     if not real.all():
@@ -62,19 +59,6 @@ def timeline_of(instance: Instance, schedule: Schedule) -> Timeline:
     if batches:
         cells = cells._replace(draw=batches.shared_draws(lead, cells, step == own_step))
     return Timeline(placed, machines, start, end, lengths, cells, mode, row, lead)
-
-
-def _pause(instance: Instance, job: Ints, machine: Ints, slot: Ints, step: Ints) -> None:
-    """Move the steps of pausing jobs past downtime and breaks. The arguments are by cell."""
-    pauses, breaks, start = instance.shop.pauses, instance.shop.breaks, slot - step
-    assert pauses is not None
-    may_pause = pauses.of_job[job] & pauses.on_machine[machine]
-    cells = np.flatnonzero(may_pause & (start >= 0) & (start < instance.n_slots))
-    calendar = machine[cells] + (breaks.row[job[cells]] * instance.n_machines if breaks else 0)
-    for each in np.unique(calendar).tolist():
-        here, (row, where) = cells[calendar == each], divmod(each, instance.n_machines)
-        own = breaks.down[row] if breaks else False
-        slot[here] = pauses.working_slots(where, start[here], step[here], own)
 
 
 def cells_of(instance: Instance, schedule: Schedule) -> Cells:
@@ -114,7 +98,7 @@ def loads_of(instance: Instance, timeline: Timeline, on: Periods | None) -> Load
     is_busy = busy_slots(instance, timeline.cells, setups)
     idle = shop.idling.draw if shop.idling else np.zeros(instance.n_machines)
     if shop.switching is None:
-        return loads._replace(idling=idle @ ~(instance.down[instance.machine_class] | is_busy))
+        return loads._replace(idling=idle @ ~(instance.is_down | is_busy))
     if on is None:
         on = _good_periods(instance, shop.switching, idle, is_busy, loads.total)
     is_on, ramping = shop.switching.states(on)
@@ -137,7 +121,7 @@ def _good_periods(
         before = dict(periods)
         for machine, ramps in switching.ramps.items():
             load = load - own[machine]
-            added = partial(added_costs, instance, load)
+            added = partial(costs_of_draw, instance, load)
             found = cheapest_periods(
                 ramps, idle[machine], is_busy[machine], switching.down[machine], added
             )

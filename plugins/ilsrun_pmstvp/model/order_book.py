@@ -6,16 +6,17 @@ Times are in the plant's zone. Python compares two of one zone by the clock, so 
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 
 from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.pickling import with_later_fields
 
 Cause = Literal["downtime", "off shift", "holiday"]
-_LATER_FIELDS = ("pieces", "buffer_minutes", "process")
 
 
+@with_later_fields("pieces", "buffer_minutes", "process")
 @attrs.frozen(kw_only=True)
 class Entry:
     """One job. The operations of an order are jobs that share `order`."""
@@ -52,15 +53,6 @@ class Entry:
             return self.due
         seconds = self.due.timestamp() - 60 * self.buffer_minutes
         return datetime.fromtimestamp(seconds, self.due.tzinfo)
-
-    def __getstate__(self) -> dict[str, Any]:
-        # Experiment folders know an instance by its pickle, so what it does not use stays out.
-        state = attrs.asdict(self, recurse=False)
-        return {name: each for name, each in state.items() if each or name not in _LATER_FIELDS}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in (dict.fromkeys(_LATER_FIELDS) | state).items():
-            object.__setattr__(self, name, value)
 
 
 @attrs.frozen

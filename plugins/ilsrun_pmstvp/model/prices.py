@@ -1,4 +1,4 @@
-"""The dual prices that a Lagrangian bound finds, which other parts steer by."""
+"""The dual prices that a Lagrangian bound finds, which other parts use."""
 
 import attrs
 

@@ -5,7 +5,7 @@ state functions. Three primitives are not here, since every instance has them: a
 its window are arrays of `Instance`, and the load cost is `Instance.bill`.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -171,14 +171,22 @@ class Preemption:
     down: Flags  # [machine, slot]
 
     def working_slots(
-        self, machine: int, start: Ints, step: Ints, breaks: Flags | bool = False
+        self, job: Ints, machine: Ints, start: Ints, step: Ints, breaks: JobCalendars | None
     ) -> Ints:
-        """When each step of a pausing job falls, if it starts within the horizon."""
-        slots = self.down.shape[1]
-        up = np.flatnonzero(~(self.down[machine] | breaks))
-        rank = np.searchsorted(up, start, side="right") + step - 1
-        within = np.append(up, slots)[np.clip(rank, 0, len(up))]
-        return np.where(step == 0, start, within + np.maximum(rank - len(up), 0))
+        """The slot in which each of these steps falls. A start outside the horizon has no pause."""
+        slot, (machines, slots) = start + step, self.down.shape
+        may_pause = self.of_job[job] & self.on_machine[machine] & (step > 0)
+        pausing = np.flatnonzero(may_pause & (start >= 0) & (start < slots))
+        calendar = machine[pausing] + (breaks.row[job[pausing]] * machines if breaks else 0)
+        for each in np.unique(calendar).tolist():
+            here, (row, where) = pausing[calendar == each], divmod(each, machines)
+            up = np.flatnonzero(~(self.down[where] | (breaks.down[row] if breaks else False)))
+            rank = np.searchsorted(up, start[here], side="right") + step[here] - 1
+            # Steps that find no slot run on past the horizon's end.
+            slot[here] = np.append(up, slots)[np.minimum(rank, len(up))] + np.maximum(
+                rank - len(up), 0
+            )
+        return slot
 
 
 @attrs.frozen(eq=False)
@@ -198,7 +206,7 @@ class Tardiness:
     fee: Floats  # [job], once if it is late at all: the feature `tardiness_fees`
 
     def slots_late(self, timeline: Timeline) -> Ints:
-        return np.where(timeline.placed, np.maximum(timeline.end - self.due, 0), 0)
+        return timeline.slots_after(self.due)
 
 
 @attrs.frozen(eq=False)
@@ -343,28 +351,3 @@ class Primitives:
         return np.append(
             self.job_charges, starts + ([self.makespan.price] if self.makespan else [])
         )
-
-    def traits_of(self, job: int) -> Hashable:
-        """Equal for two jobs that these tables do not tell apart.
-
-        Time lags are left aside, and so is what goes by row of `Instance.modes`.
-        """
-        columns: list[NDArray[np.generic]] = []
-        for table in (self.tardiness, self.presence, self.preferred_places):
-            columns += attrs.astuple(table, recurse=False) if table else ()
-        columns += [self.transitions.family] if self.transitions else []
-        columns += [self.preemption.of_job] if self.preemption else []
-        columns += [self.job_calendars.row] if self.job_calendars else []
-        if batches := self.batches:
-            columns += [batches.size, batches.longest, batches.family]
-        traits: list[Hashable] = [column[job] for column in columns]
-        if claims := self.resources:
-            own = slice(*np.searchsorted(claims.job, [job, job + 1]))
-            by_claim = (claims.resource, claims.amount, claims.first, claims.last)
-            widened = (claims.mode, claims.through_pauses, claims.setting)
-            traits += [column[own].tobytes() for column in (*by_claim, *widened)]
-        if flows := self.reservoirs:
-            own = slice(*np.searchsorted(flows.job, [job, job + 1]))
-            by_flow = (flows.mode, flows.stock, flows.amount, flows.timing)
-            traits += [column[own].tobytes() for column in by_flow]
-        return tuple(traits)

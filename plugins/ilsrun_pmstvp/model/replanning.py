@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
+
+from ilsrun_pmstvp.model.pickling import with_later_fields
 
 # A machine and a start slot.
 Place = tuple[int, int]
@@ -44,19 +46,16 @@ class Portion(NamedTuple):
     note: str
 
 
-# The fields that pickles of earlier releases lack.
-_LATER_FIELDS: dict[str, Any] = {
-    "idle_jobs": frozenset(),
-    "lapsed_waits": (),
-    "listings": {},
-    "renamed": {},
-    "follows": "",
-    "portions": {},
-    "handed_out": (),
-    "old_modes": {},
-}
-
-
+@with_later_fields(
+    "idle_jobs",
+    "lapsed_waits",
+    "listings",
+    "renamed",
+    "follows",
+    "portions",
+    "handed_out",
+    "old_modes",
+)
 @attrs.frozen(eq=False, kw_only=True)
 class Replanning:
     n_jobs: int
@@ -91,11 +90,3 @@ class Replanning:
     handed_out: tuple[Fact, ...] = ()
     # Of the open jobs that did not run in their first mode in the earlier plan.
     old_modes: Mapping[int, int] = attrs.Factory(dict)
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = attrs.asdict(self, recurse=False)
-        return {name: each for name, each in state.items() if each or name not in _LATER_FIELDS}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in (_LATER_FIELDS | state).items():
-            object.__setattr__(self, name, value)

@@ -1,12 +1,8 @@
 """What every built-in rule of the shop can be asked, and helpers for validating its keys."""
 
-import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache
-from types import ModuleType
-from typing import Any, ClassVar, NamedTuple, Self, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, Self
 
-import attrs
 import numpy as np
 
 from ilsrun import InputError
@@ -15,8 +11,6 @@ from ilsrun_pmstvp.model.arrays import MAX_MAGNITUDE, Flags
 from ilsrun_pmstvp.model.timeline import Timeline, Violation
 from ilsrun_pmstvp.model.translation import MOST_SLOTS, Translation
 from ilsrun_pmstvp.model.wording import Names
-
-T = TypeVar("T", bound=type)
 
 
 class Stated(NamedTuple):
@@ -55,62 +49,6 @@ class Rule:
         raise NotImplementedError
 
 
-def since_3(default: Any) -> Any:
-    """A key that version 3 of the format added. While it has its default, no pickle holds it."""
-    return attrs.field(default=default, metadata={"since": 3})
-
-
-@cache
-def _later_keys(kind: Any) -> dict[str, Any]:
-    return {field.name: field.default for field in attrs.fields(kind) if "since" in field.metadata}
-
-
-def _is_default(value: Any, default: Any) -> bool:
-    return value is default or (default is not None and value == default)
-
-
-def needs_version_3(value: Any) -> bool:
-    """Whether a record, or one within it, has such a key."""
-    if isinstance(value, tuple):
-        return any(map(needs_version_3, value))
-    if not attrs.has(type(value)):
-        return False
-    kind: Any = type(value)
-    is_set = (not _is_default(getattr(value, key), each) for key, each in _later_keys(kind).items())
-    return any(is_set) or needs_version_3(attrs.astuple(value, recurse=False))
-
-
-def _state_of(record: Any) -> dict[str, Any]:
-    later = _later_keys(record.__class__)
-    return {
-        key: value
-        for key, value in attrs.asdict(record, recurse=False).items()
-        if key not in later or not _is_default(value, later[key])
-    }
-
-
-def _restore(record: Any, state: dict[str, Any]) -> None:
-    for key, value in (_later_keys(record.__class__) | state).items():
-        object.__setattr__(record, key, value)
-
-
-def pickled_in(module: str) -> Callable[[T], T]:
-    """Keep the module name under `model` by which earlier releases pickled a record.
-
-    Experiment folders know an instance by a hash of its pickle, so that name can never change.
-    A pickle names `Instance` before any record, and importing that brings these names into being.
-    """
-
-    def register(cls: T) -> T:
-        cls.__module__ = name = f"{__package__}.{module}"
-        setattr(sys.modules.setdefault(name, ModuleType(name)), cls.__name__, cls)
-        if _later_keys(cls):
-            cls.__getstate__, cls.__setstate__ = _state_of, _restore  # type: ignore[method-assign,assignment,attr-defined]
-        return cls
-
-    return register
-
-
 def records(tables: Sequence[Mapping[str, Any] | Any], kind: type, place: str) -> tuple[Any, ...]:
     return tuple(
         table if isinstance(table, kind) else structure(table, kind, f"{place}[{index}]")
@@ -130,11 +68,13 @@ def by_mode(jobs: Sequence[Any], key: str) -> Iterator[tuple[int, int, str, Any]
             yield job, -1, *own
             continue
         for mode, value in enumerate(values):
-            yield (
-                job,
-                mode,
-                *(own if value is None else (f"jobs[{job}].modes[{mode}].{key}", value)),
-            )
+            place = f"jobs[{job}].modes[{mode}].{key}"
+            yield job, mode, *(own if value is None else (place, value))
+
+
+def labels_of(items: Sequence[Any]) -> tuple[str, ...]:
+    """For messages: each one's name in quotes, or else its index."""
+    return tuple(repr(each.name) if each.name else str(at) for at, each in enumerate(items))
 
 
 def flags_of(periods: Sequence[tuple[int, int]], slots: int, place: str) -> Flags:

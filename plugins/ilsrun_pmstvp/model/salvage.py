@@ -24,27 +24,25 @@ def salvage(instance: Instance, schedule: Schedule) -> None:
     if instance.replanning:
         # One that pauses has a window longer than itself.
         slack[list(instance.replanning.pinned)] = 0
-    placed = instance.n_jobs + 1
+    before = instance.n_jobs + 1
     # Taking a job out can call for a longer changeover before the next.
-    while placed > (placed := len(schedule.placed())):
+    while (placed := len(schedule.placed())) < before:
+        before = placed
         flows = flows_of(instance, schedule)
         room = instance.bill.room_beside(0.0 if flows is None else flows)
         for violation in violations_of(instance, schedule):
             jobs = list(violation.jobs)
+            is_present = jobs and UNPLACED not in schedule.machine[jobs]
             if violation.rule == "cap":
                 _relieve(instance, schedule, violation.slots.start, room, slack)
             elif violation.rule == "export limit":
                 _feed_less(instance, schedule, violation.slots)
-            elif (
-                jobs
-                and violation.rule not in _INCOMPLETE
-                and UNPLACED not in schedule.machine[jobs]
-            ):
+            elif is_present and violation.rule not in _INCOMPLETE:
                 schedule.remove(max(jobs, key=slack.item))
 
 
 def _relieve(instance: Instance, schedule: Schedule, slot: int, room: Floats, slack: Ints) -> None:
-    """`slot` is the first of its meter period."""
+    """Take out jobs until the meter period that begins at `slot` is within its `room`."""
     bill, cells = instance.bill, cells_of(instance, schedule)
     period = slot // bill.meter.slots
     excess = bill.meter.sums(load_of(instance, schedule))[period] - room[period]

@@ -1,7 +1,6 @@
 """A schedule, complete or not."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import attrs
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import Floats, Ints
 from ilsrun_pmstvp.model.instance import Instance
+from ilsrun_pmstvp.model.pickling import with_later_fields
 
 UNPLACED = -1
 # Further from the horizon than any real start, and near enough to have a date.
@@ -28,7 +28,8 @@ def _as_flows(flows: ArrayLike | None) -> Floats | None:
     return None if flows is None else np.array(flows, dtype=np.float64)
 
 
-@attrs.define(eq=False, getstate_setstate=False)
+@with_later_fields("switches", "battery", "mode")
+@attrs.define(eq=False)
 class Schedule:
     """The machine and the start slot of each job. A removed or skipped job's is UNPLACED."""
 
@@ -48,10 +49,9 @@ class Schedule:
     @property
     def modes(self) -> list[list[int]]:
         """[job, mode] for each placed job that does not run in its first mode."""
-        mode = self.mode
-        return (
-            [] if mode is None else [[j, int(mode[j])] for j in self.placed().tolist() if mode[j]]
-        )
+        if self.mode is None:
+            return []
+        return [[job, int(self.mode[job])] for job in self.placed().tolist() if self.mode[job]]
 
     @property
     def on(self) -> list[list[int]] | None:
@@ -73,28 +73,11 @@ class Schedule:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
             return NotImplemented
-        has_same_places = np.array_equal(self.machine, other.machine) and np.array_equal(
-            self.start, other.start
-        )
-        mine, theirs = (
-            (
-                each.faults,
-                each.on,
-                each.modes,
-                None if each.battery is None else each.battery.tolist(),
-            )
-            for each in (self, other)
-        )
-        return has_same_places and mine == theirs
+        return self._as_lists() == other._as_lists()
 
-    def __getstate__(self) -> dict[str, Any]:
-        state = {"machine": self.machine, "start": self.start, "faults": self.faults}
-        optional = {"switches": self.switches, "battery": self.battery, "mode": self.mode}
-        return state | {name: value for name, value in optional.items() if value is not None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in ({"switches": None, "battery": None, "mode": None} | state).items():
-            object.__setattr__(self, name, value)
+    def _as_lists(self) -> tuple[object, ...]:
+        flows = None if self.battery is None else self.battery.tolist()
+        return self.machine.tolist(), self.start.tolist(), self.faults, self.on, self.modes, flows
 
     @classmethod
     def empty(cls, instance: Instance) -> "Schedule":

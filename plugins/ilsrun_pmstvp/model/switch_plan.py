@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Flags, Floats
+from ilsrun_pmstvp.model.arrays import Flags, Floats, periods_of
 from ilsrun_pmstvp.model.primitives import Ramps
 
 
@@ -18,12 +18,14 @@ def cheapest_periods(
     """
     slots, warm, cool = len(is_busy), len(ramps.warm_up), len(ramps.cool_down)
     stay_on = np.where(is_down, math.inf, np.where(is_busy, 0.0, added(idle))).tolist()
-    warming, cooling = (_ramp_costs(each, is_busy | is_down, added) for each in ramps[:2])
+    warming = _ramp_costs(ramps.warm_up, is_busy | is_down, added)
+    cooling = _ramp_costs(ramps.cool_down, is_busy | is_down, added)
     # A period begins with its first `min_on` slots, or with all that the horizon has left.
     least, finite = ramps.min_on, np.where(is_down, 0.0, stay_on)
     spent, downs = (np.append(0, np.cumsum(each)).tolist() for each in (finite, is_down))
 
     def begun(begin: int, until: int) -> float:
+        """The least cost to have warmed up by `begin`, and to stay on `until` then."""
         if downs[until] > downs[begin]:
             return math.inf
         warmed = off[begin - warm] + warming[begin - warm] + ramps.start_cost
@@ -46,8 +48,7 @@ def cheapest_periods(
                 if (cost := begun(begin, slot)) < on[slot]:
                     on[slot], began[slot] = cost, begin
     if min(on[slots], off[slots]) == math.inf:
-        edges = np.flatnonzero(np.diff(is_busy, prepend=False, append=False)).tolist()
-        return list(zip(edges[::2], edges[1::2], strict=True))
+        return [(begin, end) for begin, end in periods_of(is_busy).tolist()]
 
     slot, is_on = slots, on[slots] < off[slots]
     edges = [slots] if is_on else []

@@ -21,6 +21,11 @@ def rows_of(table: Any) -> list[Any]:
     return [{key: cell for key, cell in row.items() if cell is not None} for row in rows]
 
 
+def as_base(kind: type, record: Any) -> Any:
+    """A copy of a record with only the fields of one of its base classes."""
+    return kind(**{name: getattr(record, name) for name in attrs.fields_dict(kind)})
+
+
 def as_array(values: Any) -> Any:
     """A DataFrame as its numbers, since indexing one would give its columns. Else unchanged."""
     return values.to_numpy() if hasattr(values, "columns") else values

@@ -1,4 +1,4 @@
-"""What a load costs."""
+"""What an instance's load costs: slot by slot, or as the curves that a search follows."""
 
 import attrs
 import numpy as np
@@ -12,8 +12,8 @@ from ilsrun_pmstvp.model.instance import Instance
 __all__ = [
     "Curves",
     "SurrogateCost",
-    "added_costs",
     "cost_corners",
+    "costs_of_draw",
     "curves_of",
     "slot_costs",
     "surrogate_of",
@@ -30,7 +30,7 @@ def slot_costs(instance: Instance, load: Floats) -> Floats:
     return np.where(net > 0, instance.buy, instance.sell) * net
 
 
-def added_costs(instance: Instance, load: Floats, draw: float) -> Floats:
+def costs_of_draw(instance: Instance, load: Floats, draw: float) -> Floats:
     """What a further draw would cost in each slot, with a large penalty for breaking a limit."""
     if not instance.has_plain_bill:
         return _added_to_bill(instance, instance.bill.meter.sums(load), draw)
@@ -54,8 +54,9 @@ def _added_to_bill(instance: Instance, load: Floats, draw: float) -> Floats:
         weight * ((load + more > instance.period_limit(room)) & (draw > 0))
         for weight, room in ((1e-3, bill.safe_load), (1.0, bill.most_load))
     )
-    for weight, floor in ((1e-3, bill.safe_floor), (1.0, bill.least_load)) * bill.has_floor:
-        is_over = is_over + weight * _added_shortfall(floor - load, more)
+    if bill.has_floor:
+        for weight, floor in ((1e-3, bill.safe_floor), (1.0, bill.least_load)):
+            is_over = is_over + weight * _added_shortfall(floor - load, more)
     rise = scenarios.probability @ rises / bill.meter.lengths
     return bill.meter.spread(rise + OVER_CAP * instance.typical_cost * is_over)
 

@@ -41,6 +41,15 @@ class Timeline(NamedTuple):
     # The first job of its batch, which is the job itself if it runs alone.
     lead: Ints
 
+    @property
+    def makespan(self) -> int:
+        """The last end of a placed job, or 0."""
+        return int(self.end[self.placed].max(initial=0))
+
+    def slots_after(self, due: Ints) -> Ints:
+        """[job]: by how many slots it ends after this time, or 0."""
+        return np.where(self.placed, np.maximum(self.end - due, 0), 0)
+
     def sequences(self) -> tuple[Ints, Ints]:
         """The placed jobs by machine and start, and the job before each on its machine or -1.
 
@@ -52,7 +61,7 @@ class Timeline(NamedTuple):
 
     def working_in(self, slots: range) -> list[int]:
         """The jobs that work in any of these slots."""
-        job, _, slot, *_ = self.cells
+        job, slot = self.cells.job, self.cells.slot
         return np.unique(job[(slot >= slots.start) & (slot < slots.stop)]).tolist()  # type: ignore[no-any-return]
 
 

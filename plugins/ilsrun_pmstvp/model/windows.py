@@ -21,7 +21,7 @@ class Windows(NamedTuple):
     last_start: Ints
     first_end: Ints
     last_end: Ints
-    # Whether every schedule places it: an optional job too, if such a one follows it.
+    # Whether every schedule places it. That holds of an optional job that a required one follows.
     is_required: Flags
 
     @property
@@ -48,11 +48,12 @@ def windows_around(instance: Instance, fixed: Timeline | None) -> Windows:
         release.copy(), due - shortest, release + shortest, due.copy(), ~instance.is_optional
     )
     if fixed is not None:
-        limits = (fixed.start, fixed.start, fixed.end, fixed.end)
-        for index, (limit, narrow) in enumerate(
-            zip(limits, (np.maximum, np.minimum) * 2, strict=True)
+        for first, last, time in (
+            (windows.first_start, windows.last_start, fixed.start),
+            (windows.first_end, windows.last_end, fixed.end),
         ):
-            narrow(windows[index], limit, out=windows[index], where=fixed.placed)
+            np.maximum(first, time, out=first, where=fixed.placed)
+            np.minimum(last, time, out=last, where=fixed.placed)
         windows.is_required[fixed.placed] = True
     if instance.primitives.time_lags is None:
         return windows
@@ -69,9 +70,8 @@ def windows_around(instance: Instance, fixed: Timeline | None) -> Windows:
 def _along_links(
     links: TimeLags, windows: Windows, shortest: list[int], longest: list[int]
 ) -> Windows:
-    first_start, last_start, first_end, last_end, is_required = lists = [
-        each.tolist() for each in windows
-    ]
+    lists = [each.tolist() for each in windows]
+    first_start, last_start, first_end, last_end, is_required = lists
     table = np.stack([links.earlier, links.later, links.min_wait, links.max_wait], axis=1)
     rows = table[np.argsort(np.argsort(links.order)[links.later], kind="stable")].tolist()
     for _ in range(MOST_PASSES):

@@ -8,8 +8,10 @@ import numpy as np
 
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import TOLERANCE, Flags, Floats, Ints
+from ilsrun_pmstvp.model.pickling import since_3
 from ilsrun_pmstvp.model.primitives import BatchMachines
-from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount, check_slots, since_3
+from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount, check_slots
+from ilsrun_pmstvp.model.tables import as_base
 from ilsrun_pmstvp.model.timeline import Cells, Timeline, Violation
 from ilsrun_pmstvp.model.translation import MOST_SLOTS, Translation
 from ilsrun_pmstvp.model.wording import Names
@@ -110,4 +112,4 @@ class Batches(BatchMachines, Rule):
         ), {"length": length, "longest": longest}
 
     def translate(self, into: Translation) -> None:
-        into.tables["batches"] = BatchMachines(*attrs.astuple(self, recurse=False))
+        into.tables["batches"] = as_base(BatchMachines, self)

@@ -11,7 +11,8 @@ from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats, as_numbers
 from ilsrun_pmstvp.model.bill.battery import Battery
 from ilsrun_pmstvp.model.bill.load_cost import Bill
-from ilsrun_pmstvp.model.rule import check_amount, pickled_in, since_3
+from ilsrun_pmstvp.model.pickling import pickled_in, since_3
+from ilsrun_pmstvp.model.rule import check_amount
 from ilsrun_pmstvp.model.timeline import Violation
 from ilsrun_pmstvp.model.wording import Names
 
@@ -59,9 +60,8 @@ def battery_of(terms: BatteryTerms, bill: Bill) -> Battery:
     top = capacity if terms.max is None else terms.max
     final = min(initial, top) if terms.final is None else terms.final
     for key, level in (("initial", initial), ("max", top), ("min", terms.min), ("final", final)):
-        name, most = (
-            ("max", top) if key in ("min", "final") and top < capacity else ("capacity", capacity)
-        )
+        is_below_max = key in ("min", "final") and top < capacity
+        name, most = ("max", top) if is_below_max else ("capacity", capacity)
         if level > most:
             message = f"{level:g} is more than the {name} of {most:g}"
             raise InputError(message, place=f"battery.{key}")

@@ -11,7 +11,8 @@ from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.bill.limits import Limit
 from ilsrun_pmstvp.model.bill.load_cost import Bill
 from ilsrun_pmstvp.model.bill.meter import Meter
-from ilsrun_pmstvp.model.rule import pickled_in, records, since_3
+from ilsrun_pmstvp.model.pickling import pickled_in, since_3
+from ilsrun_pmstvp.model.rule import records
 from ilsrun_pmstvp.model.timeline import Violation
 from ilsrun_pmstvp.model.wording import Names
 from ilsrun_pmstvp.rules import battery, limits

@@ -9,8 +9,9 @@ import numpy as np
 from ilsrun import InputError
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import MAX_CELLS
+from ilsrun_pmstvp.model.pickling import since_3
 from ilsrun_pmstvp.model.primitives import JobCalendars
-from ilsrun_pmstvp.model.rule import Rule, Stated, flags_of, since_3
+from ilsrun_pmstvp.model.rule import Rule, Stated, flags_of
 from ilsrun_pmstvp.model.timeline import Timeline, Violation
 from ilsrun_pmstvp.model.translation import Translation
 from ilsrun_pmstvp.model.wording import Names

@@ -10,18 +10,11 @@ from numpy.typing import NDArray
 from ilsrun import InputError
 from ilsrun.kit import located, structure
 from ilsrun_pmstvp.model import wording
-from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints, spans
+from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints, prefix_sums, spans
+from ilsrun_pmstvp.model.pickling import pickled_in, since_3
 from ilsrun_pmstvp.model.primitives import Transitions
-from ilsrun_pmstvp.model.rule import (
-    Rule,
-    Stated,
-    check_amount,
-    check_index,
-    check_slots,
-    pickled_in,
-    since_3,
-)
-from ilsrun_pmstvp.model.tables import as_table
+from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount, check_index, check_slots
+from ilsrun_pmstvp.model.tables import as_base, as_table
 from ilsrun_pmstvp.model.timeline import Cells, Timeline, Violation
 from ilsrun_pmstvp.model.translation import Translation
 from ilsrun_pmstvp.model.wording import Names
@@ -44,7 +37,7 @@ class _Effort:
     cost: float = 0.0
 
 
-# These two stand apart from `Changeover`, which has them last as it is built by position.
+# `Changeover` cannot inherit these two, since callers pass its fields by position.
 @attrs.frozen
 class _Keys(_Effort):
     """An entry also has `from` and `to`, its families. One left out stands for any other.
@@ -119,26 +112,18 @@ class MachineKeys:
 
 
 @attrs.frozen(eq=False)
-class Changeovers(Rule):
+class Changeovers(Transitions, Rule):
     name: ClassVar[str] = "changeovers"
     cost_line: ClassVar[str] = "changeovers"
 
     families: tuple[str, ...]
-    family: Ints  # [job]
-    first_family: Ints  # [machine]; one past the last family where no changeover is needed
-    table_of: Ints  # [machine]
-    entry: NDArray[np.int32]  # [table, old family, new family]; entry 0 is no changeover
-    slots: Ints  # [entry], like the two below
-    draw: Floats
-    price: Floats
-    pauses: Flags
-    pauses_on: Flags  # [machine]
     down: Flags  # [machine, slot]
 
     @classmethod
     def of(cls, stated: Stated) -> "Changeovers | None":
         entries: Sequence[Changeover] = stated.top.changeovers
-        of_jobs, of_machines = ([each.family for each in keys] for keys in stated[:2])
+        of_jobs = [job.family for job in stated.jobs]
+        of_machines = [machine.family for machine in stated.machines]
         for index, entry in enumerate(entries):
             _check(entry, len(of_machines), f"changeovers[{index}]")
         if not any(entry.slots or entry.cost for entry in entries):
@@ -153,7 +138,7 @@ class Changeovers(Rule):
         pauses_on = np.array([each.warm_up is None for each in stated.machines])
         pauses_on &= stated.down.any(axis=1)
         return cls(
-            families,
+            len(families),
             np.array([number[name] for name in of_jobs]),
             np.array([number.get(name, len(families)) for name in of_machines]),
             table_of,
@@ -163,6 +148,7 @@ class Changeovers(Rule):
             np.array([0.0, *(entry.cost for entry in entries)]),
             np.array([False, *(e.pauses and e.slots > 0 for e in entries)]) & pauses_on.any(),
             pauses_on,
+            families,
             stated.down,
         )
 
@@ -213,18 +199,7 @@ class Changeovers(Rule):
         return float(self.price[self.entries_used(timeline)].sum())
 
     def translate(self, into: Translation) -> None:
-        into.tables["transitions"] = Transitions(
-            len(self.families),
-            self.family,
-            self.first_family,
-            self.table_of,
-            self.entry,
-            self.slots,
-            self.draw,
-            self.price,
-            self.pauses,
-            self.pauses_on,
-        )
+        into.tables["transitions"] = as_base(Transitions, self)
 
     def blocked(self, timeline: Timeline, names: Names) -> Iterator[Violation]:
         """The changeovers that have no room."""
@@ -233,7 +208,7 @@ class Changeovers(Rule):
         free_from = np.where(setups.previous < 0, 0, timeline.end[setups.previous])
         slots_down = np.zeros(len(start), np.int64)
         if down.any():
-            until = np.pad(down.cumsum(axis=1), [(0, 0), (1, 0)])
+            until = prefix_sums(down)
             first, last = (np.clip(each, 0, down.shape[1]) for each in (setups.begin, start))
             slots_down = until[machine, last] - until[machine, first]
             slots_down[self._is_pausing(setups.entry, machine)] = 0
@@ -277,6 +252,7 @@ def _tables(entries: Sequence[Changeover], machines: int) -> Ints:
 def _last_fitting(
     entries: Sequence[Changeover], number: Mapping[str | None, int], table_of: Ints
 ) -> NDArray[np.int32]:
+    """[table, old family, new family]: the last entry that fits, counted from 1, or 0."""
     tables, count = int(table_of.max()) + 1, len(number)
     if tables * count**2 > MAX_TABLE_CELLS:
         raise InputError(

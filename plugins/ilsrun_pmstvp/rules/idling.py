@@ -5,7 +5,6 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.primitives import IdleDraw
 from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount
 from ilsrun_pmstvp.model.translation import Translation
@@ -19,10 +18,8 @@ class MachineKeys:
 
 
 @attrs.frozen(eq=False)
-class Idling(Rule):
+class Idling(IdleDraw, Rule):
     name: ClassVar[str] = "idling"
-
-    draw: Floats  # [machine]
 
     @classmethod
     def of(cls, stated: Stated) -> "Idling | None":

@@ -6,8 +6,9 @@ import attrs
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun_pmstvp.model.arrays import Floats, Ints
-from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount, check_slots, since_3
+from ilsrun_pmstvp.model.pickling import since_3
+from ilsrun_pmstvp.model.primitives import Tardiness
+from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount, check_slots
 from ilsrun_pmstvp.model.timeline import Timeline
 from ilsrun_pmstvp.model.translation import MOST_SLOTS, Translation
 
@@ -27,15 +28,11 @@ class JobKeys:
 
 
 @attrs.frozen(eq=False)
-class Lateness(Rule):
+class Lateness(Tardiness, Rule):
     """`Instance.due` stays the hard limit, which a file calls `deadline` for these jobs."""
 
     name: ClassVar[str] = "lateness"
     cost_line: ClassVar[str] = "lateness"
-
-    due: Ints  # [job]; MOST_SLOTS where there is none
-    price: Floats  # [job], for each slot late
-    fee: Floats  # [job]
 
     @classmethod
     def of(cls, stated: Stated) -> "Lateness | None":
@@ -51,9 +48,6 @@ class Lateness(Rule):
                 costs[:, job] = keys.late_cost or 0.0, keys.late_fee or 0.0
         due = np.array([MOST_SLOTS if keys.due is None else keys.due for keys in stated.jobs])
         return cls(due, costs[0], costs[1]) if costs.any() else None
-
-    def slots_late(self, timeline: Timeline) -> Ints:
-        return np.where(timeline.placed, np.maximum(timeline.end - self.due, 0), 0)
 
     def cost(self, timeline: Timeline) -> float:
         late = self.slots_late(timeline)

@@ -8,8 +8,9 @@ import numpy as np
 
 from ilsrun import InputError
 from ilsrun_pmstvp.model import wording
-from ilsrun_pmstvp.model.arrays import Ints
-from ilsrun_pmstvp.model.rule import Rule, Stated, check_index, check_slots, pickled_in
+from ilsrun_pmstvp.model.pickling import pickled_in
+from ilsrun_pmstvp.model.primitives import TimeLags
+from ilsrun_pmstvp.model.rule import Rule, Stated, check_index, check_slots
 from ilsrun_pmstvp.model.timeline import Timeline, Violation
 from ilsrun_pmstvp.model.translation import MOST_SLOTS, Translation, topological_order
 from ilsrun_pmstvp.model.wording import Names
@@ -40,17 +41,8 @@ class JobKeys:
 
 
 @attrs.frozen(eq=False)
-class Links(Rule):
-    """By link: `later` starts from `min_wait` to `max_wait` slots after `earlier` has ended."""
-
+class Links(TimeLags, Rule):
     name: ClassVar[str] = "links"
-
-    earlier: Ints
-    later: Ints
-    min_wait: Ints
-    max_wait: Ints  # MOST_SLOTS where there is no limit
-    # All jobs, each after those that it waits for.
-    order: Ints
 
     @classmethod
     def of(cls, stated: Stated) -> "Links | None":

@@ -9,7 +9,8 @@ import numpy as np
 from ilsrun import InputError
 from ilsrun_pmstvp.model.arrays import MAX_JOBS, Flags, Floats, Ints, as_numbers
 from ilsrun_pmstvp.model.consumption import Consumption, lay_out
-from ilsrun_pmstvp.model.rule import Rule, Stated, check_index, since_3
+from ilsrun_pmstvp.model.pickling import since_3
+from ilsrun_pmstvp.model.rule import Rule, Stated, check_index
 from ilsrun_pmstvp.model.translation import Translation
 from ilsrun_pmstvp.rules.stocks import Flow
 from ilsrun_pmstvp.rules.uses import Use
@@ -92,7 +93,7 @@ def lay_out_modes(
                 check_index(machine, machines, "machine", f"{place}.machines")
             if mode.machines is not None:
                 may_run[len(given)] &= np.isin(np.arange(machines), mode.machines)
-            if mode.consumption is own is None:
+            if mode.consumption is None and own is None:
                 raise InputError("neither it nor its job has a consumption", place=place)
             given.append(own if mode.consumption is None else mode.consumption)
             places.append(f"{place}.consumption")
@@ -124,6 +125,7 @@ def shortest_modes(layout: Layout) -> tuple[list[Consumption], Flags]:
     """By job and machine: the profile of its shortest mode there, and whether it has any."""
     consumption: list[Consumption] = []
     offsets, longest = layout.offsets, layout.lengths.max()
+    # Modes that may run come first, then those that only have a profile, each by length.
     ranks = np.where(layout.lengths > 0, layout.lengths + longest * ~layout.may_run, 3 * longest)
     for begin, end in zip(layout.first, layout.first[1:], strict=False):
         chosen = (begin + ranks[begin:end].argmin(axis=0)).tolist()

@@ -5,9 +5,9 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Floats
+from ilsrun_pmstvp.model.pickling import since_3
 from ilsrun_pmstvp.model.primitives import OptionCosts
-from ilsrun_pmstvp.model.rule import Rule, Stated, by_mode, check_amount, since_3
+from ilsrun_pmstvp.model.rule import Rule, Stated, by_mode, check_amount
 from ilsrun_pmstvp.model.timeline import Timeline
 from ilsrun_pmstvp.model.translation import Translation
 
@@ -19,11 +19,9 @@ class JobKeys:
 
 
 @attrs.frozen(eq=False)
-class OwnCosts(Rule):
+class OwnCosts(OptionCosts, Rule):
     name: ClassVar[str] = "own_costs"
     cost_line: ClassVar[str] = "jobs' own costs"
-
-    price: Floats  # [row of `Instance.modes`]
 
     @classmethod
     def of(cls, stated: Stated) -> "OwnCosts | None":

@@ -25,7 +25,7 @@ class Pauses(Preemption, Rule):
     def of(cls, stated: Stated) -> "Pauses | None":
         of_job, down = [job.pauses for job in stated.jobs], stated.down
         has_breaks = any(job.pauses and job.down for job in stated.jobs)
-        may_pause = [each.warm_up is each.capacity is None for each in stated.machines]
+        may_pause = [each.warm_up is None and each.capacity is None for each in stated.machines]
         on_machine = (down.any(axis=1) | has_breaks) & np.array(may_pause)
         return cls(np.array(of_job), on_machine, down) if any(of_job) and on_machine.any() else None
 

@@ -9,7 +9,8 @@ from ilsrun import InputError
 from ilsrun_pmstvp.model.arrays import Ints
 from ilsrun_pmstvp.model.bill.meter import Meter
 from ilsrun_pmstvp.model.bill.peaks import Peak
-from ilsrun_pmstvp.model.rule import check_amount, pickled_in
+from ilsrun_pmstvp.model.pickling import pickled_in
+from ilsrun_pmstvp.model.rule import check_amount
 
 MAX_CHARGES = 100
 # For the charged periods of all charges, times the scenarios.

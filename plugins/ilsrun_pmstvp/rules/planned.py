@@ -5,15 +5,9 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
+from ilsrun_pmstvp.model.arrays import Flags
 from ilsrun_pmstvp.model.primitives import PreferredPlaces
-from ilsrun_pmstvp.model.rule import (
-    Rule,
-    Stated,
-    check_amount,
-    check_index,
-    check_slots,
-)
+from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount, check_index, check_slots
 from ilsrun_pmstvp.model.timeline import Timeline
 from ilsrun_pmstvp.model.translation import Translation
 
@@ -27,13 +21,9 @@ class JobKeys:
 
 
 @attrs.frozen(eq=False)
-class Planned(Rule):
+class Planned(PreferredPlaces, Rule):
     name: ClassVar[str] = "planned"
     cost_line: ClassVar[str] = "moves"
-
-    machine: Ints  # [job]; -1 where it has no place in the plan
-    start: Ints
-    price: Floats
 
     @classmethod
     def of(cls, stated: Stated) -> "Planned | None":

@@ -8,9 +8,18 @@ import numpy as np
 
 from ilsrun import InputError
 from ilsrun_pmstvp.model import wording
-from ilsrun_pmstvp.model.arrays import MAX_CELLS, TOLERANCE, Flags, Floats, Ints, one_each, spans
+from ilsrun_pmstvp.model.arrays import (
+    MAX_CELLS,
+    TOLERANCE,
+    Flags,
+    Floats,
+    Ints,
+    matches,
+    one_each,
+)
+from ilsrun_pmstvp.model.pickling import pickled_in, since_3
 from ilsrun_pmstvp.model.primitives import TransitionClaims
-from ilsrun_pmstvp.model.rule import Rule, Stated, by_mode, check_amount, pickled_in, since_3
+from ilsrun_pmstvp.model.rule import Rule, Stated, by_mode, check_amount, labels_of
 from ilsrun_pmstvp.model.timeline import Cells, Timeline, Violation
 from ilsrun_pmstvp.model.translation import Translation
 from ilsrun_pmstvp.model.wording import Names
@@ -93,7 +102,7 @@ class Resources(Rule):
         if not (of_jobs or (of_changeovers and changeovers)):
             return None
         return cls(
-            tuple(repr(each.name) if each.name else str(at) for at, each in enumerate(resources)),
+            labels_of(resources),
             np.array(capacity),
             np.array([each.draw for each in resources], dtype=np.float64),
             tuple(value for _, value in settings),
@@ -136,9 +145,7 @@ class Resources(Rule):
         found = [_held(uses, use[pair], uses.owner[use[pair]], slot, in_setup=False)]
         if self.changeovers and (uses := self.of_changeovers):
             setups = self.changeovers.setups(timeline)
-            index, use = spans(
-                *(np.searchsorted(uses.owner, setups.entry, side) for side in ("left", "right"))
-            )
+            index, use = matches(setups.entry, uses.owner)
             length, begin, end = (np.zeros_like(start) for _ in range(3))
             length[setups.job] = self.changeovers.slots[setups.entry]
             begin[setups.job], end[setups.job] = np.clip([setups.begin, setups.end], *horizon)
@@ -154,6 +161,7 @@ class Resources(Rule):
         held = held or self.held(timeline)
         cell, amount, size = self._cell(held), held.amount, self.capacity.size
         if (timeline.lead[held.job] != held.job).any():
+            # Sum by job, setup and cell. Then take the largest by batch, setup and cell.
             own, index = np.unique(
                 (2 * held.job + held.in_setup) * size + cell, return_inverse=True
             )
@@ -192,16 +200,15 @@ class Resources(Rule):
             )
 
     def _disagreements(self, held: Held, names: Names) -> Iterator[Violation]:
-        cells = np.unique(self._cell(held) * len(self.settings) + held.setting) // len(
-            self.settings
-        )
+        count = len(self.settings)
+        cells = np.unique(self._cell(held) * count + held.setting) // count
         is_mixed = np.bincount(cells, minlength=self.capacity.size) > 1
         for resource, at, here in self._stretches(held, is_mixed):
             values = (self.settings[each] for each in np.unique(held.setting[here]))
             shown = [repr(value) if isinstance(value, str) else f"{value:g}" for value in values]
-            holders, count = _holders(names, held, here)
+            holders, number = _holders(names, held, here)
             message = (
-                f"{holders} need{'s' * (count == 1)} resource {self.labels[resource]} at "
+                f"{holders} need{'s' * (number == 1)} resource {self.labels[resource]} at "
                 f"{wording.moment(names, at)} with different settings: {wording.listed(shown)}"
             )
             jobs, slots = tuple(np.unique(held.job[here]).tolist()), range(at, at + 1)

@@ -10,7 +10,8 @@ from ilsrun import InputError
 from ilsrun_pmstvp.model.arrays import Floats, one_each
 from ilsrun_pmstvp.model.bill.meter import Meter
 from ilsrun_pmstvp.model.bill.scenarios import ScenarioTable
-from ilsrun_pmstvp.model.rule import check_amount, pickled_in
+from ilsrun_pmstvp.model.pickling import pickled_in
+from ilsrun_pmstvp.model.rule import check_amount, labels_of
 
 MAX_SCENARIOS = 1_000
 MAX_SCENARIO_SLOTS = 5_000_000
@@ -70,6 +71,5 @@ def table_of(
 
     buy, sell = (meter.means(column(key)) for key in PRICES)
     solar, base_load = (meter.sums(column(key)) for key in AMOUNTS)
-    labels = [repr(each.name) if each.name else str(at) for at, each in enumerate(scenarios)]
-    probability = weights / weights.sum()
-    return ScenarioTable(tuple(labels), probability, buy, sell, solar, base_load, solar - base_load)
+    labels, probability = labels_of(scenarios), weights / weights.sum()
+    return ScenarioTable(labels, probability, buy, sell, solar, base_load, solar - base_load)

@@ -8,7 +8,8 @@ import attrs
 from ilsrun import InputError
 from ilsrun.kit import structure
 from ilsrun_pmstvp.model.arrays import Flags
-from ilsrun_pmstvp.model.rule import Rule, Stated, pickled_in, records, since_3
+from ilsrun_pmstvp.model.pickling import pickled_in, since_3
+from ilsrun_pmstvp.model.rule import Rule, Stated, records
 from ilsrun_pmstvp.model.wording import Names
 from ilsrun_pmstvp.rules import (
     batches,

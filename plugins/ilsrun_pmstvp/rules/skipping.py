@@ -5,7 +5,6 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Flags, Floats
 from ilsrun_pmstvp.model.primitives import Presence
 from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount
 from ilsrun_pmstvp.model.timeline import Timeline
@@ -19,12 +18,9 @@ class JobKeys:
 
 
 @attrs.frozen(eq=False)
-class Skipping(Rule):
+class Skipping(Presence, Rule):
     name: ClassVar[str] = "skipping"
     cost_line: ClassVar[str] = "skipped jobs"
-
-    is_optional: Flags
-    price: Floats  # [job]; 0 where it is not optional
 
     @classmethod
     def of(cls, stated: Stated) -> "Skipping | None":

@@ -8,9 +8,18 @@ import numpy as np
 
 from ilsrun import InputError
 from ilsrun_pmstvp.model import wording
-from ilsrun_pmstvp.model.arrays import MAX_CELLS, TOLERANCE, Floats, as_numbers, one_each, spans
+from ilsrun_pmstvp.model.arrays import (
+    MAX_CELLS,
+    TOLERANCE,
+    Floats,
+    as_numbers,
+    matches,
+    one_each,
+)
+from ilsrun_pmstvp.model.pickling import since_3
 from ilsrun_pmstvp.model.primitives import AT_END, AT_START, EVENLY, Reservoirs
-from ilsrun_pmstvp.model.rule import Rule, Stated, by_mode, check_index, since_3
+from ilsrun_pmstvp.model.rule import Rule, Stated, by_mode, check_index, labels_of
+from ilsrun_pmstvp.model.tables import as_base
 from ilsrun_pmstvp.model.timeline import Timeline, Violation
 from ilsrun_pmstvp.model.translation import Translation
 from ilsrun_pmstvp.model.wording import Names
@@ -75,7 +84,7 @@ class Stocks(Reservoirs, Rule):
         ]
         jobs, modes, which, timing = np.array(rows, dtype=np.int64).reshape(-1, 4).T.copy()
         return cls(
-            tuple(repr(each.name) if each.name else str(at) for at, each in enumerate(stocks)),
+            labels_of(stocks),
             initial,
             least,
             most,
@@ -94,9 +103,7 @@ class Stocks(Reservoirs, Rule):
         in_mode = (self.mode < 0) | (self.mode == timeline.mode[self.job])
         flows = np.flatnonzero(in_mode & timeline.placed[self.job])
         even = flows[self.timing[flows] == EVENLY]
-        index, cell = spans(
-            *(np.searchsorted(cells.job, self.job[even], side) for side in ("left", "right"))
-        )
+        index, cell = matches(self.job[even], cells.job)
         shares = self.amount[even] / timeline.length[self.job[even]]
         np.add.at(changes, (self.stock[even[index]], cells.slot[cell] + 1), shares[index])
         for timing, times in ((AT_START, timeline.start), (AT_END, timeline.end)):
@@ -132,7 +139,7 @@ class Stocks(Reservoirs, Rule):
         return tuple(jobs[np.argsort(timeline.start[jobs], kind="stable")][-1:].tolist())
 
     def translate(self, into: Translation) -> None:
-        into.tables["reservoirs"] = Reservoirs(*attrs.astuple(self, recurse=False))
+        into.tables["reservoirs"] = as_base(Reservoirs, self)
 
 
 def _levels(stock: Stock, place: str) -> list[float]:

@@ -9,8 +9,9 @@ import attrs
 from ilsrun import InputError
 from ilsrun_pmstvp.model import wording
 from ilsrun_pmstvp.model.arrays import as_numbers
+from ilsrun_pmstvp.model.pickling import since_3
 from ilsrun_pmstvp.model.primitives import MachineStates, Periods, Ramps, Stretch
-from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount, check_slots, since_3
+from ilsrun_pmstvp.model.rule import Rule, Stated, check_amount, check_slots
 from ilsrun_pmstvp.model.timeline import Violation
 from ilsrun_pmstvp.model.translation import Translation
 from ilsrun_pmstvp.model.wording import Names

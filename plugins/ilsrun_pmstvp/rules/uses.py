@@ -5,8 +5,9 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints, spans
-from ilsrun_pmstvp.model.rule import check_amount, check_index, check_slots, pickled_in, since_3
+from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints, matches, spans
+from ilsrun_pmstvp.model.pickling import pickled_in, since_3
+from ilsrun_pmstvp.model.rule import check_amount, check_index, check_slots
 from ilsrun_pmstvp.model.timeline import Cells
 from ilsrun_pmstvp.model.translation import MOST_SLOTS
 
@@ -55,7 +56,7 @@ class Uses:
             check_amount(use.amount, f"{place}.amount")
             check_slots(use.first, f"{place}.first")
             check_slots(use.last, f"{place}.last")
-            is_whole = use.through_pauses or use.first is use.last is None
+            is_whole = use.through_pauses or (use.first is None and use.last is None)
             steps = (MOST_SLOTS, 0) if is_whole else (use.first or 0, use.last or 0)
             setting = -1
             if use.setting is not None:
@@ -80,7 +81,7 @@ class Uses:
         `cells` are in order of job. `length`, `begin` and `end` are by job, and the last two lie
         within the horizon.
         """
-        pair, cell = spans(*(np.searchsorted(cells.job, job, side) for side in ("left", "right")))
+        pair, cell = matches(job, cells.job)
         step, own = cells.step[cell], use[pair]
         is_held = (step < self.first[own]) | (length[job[pair]] - step <= self.last[own])
         is_held &= ~self.through_pauses[own]

@@ -9,7 +9,7 @@ import pytest
 from ilsrun_pmstvp import Instance, Schedule
 from ilsrun_pmstvp.model.bill.battery_plan import best_flows
 from ilsrun_pmstvp.model.bill.curves import tidied, with_battery, with_floor
-from ilsrun_pmstvp.model.tariff import added_costs, cost_corners, slot_costs, surrogate_of
+from ilsrun_pmstvp.model.tariff import cost_corners, costs_of_draw, slot_costs, surrogate_of
 from ilsrun_pmstvp.model.validation import violations_of
 from tests.pmstvp import plants
 from tests.pmstvp.model.test_curves import along, convex_curves
@@ -51,7 +51,7 @@ def test_a_draw_is_free_under_throttled_solar_and_welcome_below_the_floor():
     instance = Instance.build(
         consumption=[[-5, 3]], machines=1, buy=[3] * 3, sell=1, solar=[9, 2, 0], export_limit=4
     )
-    added = added_costs(instance, np.array([0.0, 0.0, -5.0]), 1.0)
+    added = costs_of_draw(instance, np.array([0.0, 0.0, -5.0]), 1.0)
     assert added[:2].tolist() == [0, 1]
     assert added[2] < -1000
 

@@ -82,7 +82,7 @@ def _unassigned_load(instance: Instance, pools: MachinePools) -> tuple[Floats, F
 
 
 def _switched(pools: MachinePools, pool: int) -> machine_states.StatePool:
-    warm_up, cool_down, starts_on = pools.ramps[pool][:3]
+    warm_up, cool_down, starts_on, *_ = pools.ramps[pool]
     lengths = np.array([len(cool_down), len(warm_up)])
     ramps = np.zeros((2, lengths.max() + 1))
     ramps[machine_states.OFF, : len(cool_down)] = cool_down

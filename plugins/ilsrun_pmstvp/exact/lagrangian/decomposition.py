@@ -14,6 +14,7 @@ from ilsrun_pmstvp.exact.lagrangian.subgradient import WORK_A_CALL, Decay, Dual
 from ilsrun_pmstvp.exact.lagrangian.supply import Supply
 from ilsrun_pmstvp.exact.lagrangian.transitions import pools_of
 from ilsrun_pmstvp.exact.precision import cost_scale
+from ilsrun_pmstvp.model.arrays import prefix_sums
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.prices import Prices
 from ilsrun_pmstvp.model.typical import typical_size
@@ -104,7 +105,7 @@ def _work_of(tables: JobTables) -> float:
     table, options = tables.jobs, tables.options
     owner = np.repeat(np.arange(len(table)), table["end_option"] - table["first_option"])
     is_first = (np.diff(options["length"], prepend=0) != 0) | (np.diff(owner, prepend=-1) != 0)
-    changes = np.pad(np.cumsum(np.diff(tables.profiles) != 0, axis=1), [(0, 0), (1, 0)])
+    changes = prefix_sums(np.diff(tables.profiles) != 0)
     first = table["offset"][owner]
     own = changes[options["kind"], first + options["length"] - 1] - changes[options["kind"], first]
     claims = (table["end_claim"] - table["first_claim"])[owner]

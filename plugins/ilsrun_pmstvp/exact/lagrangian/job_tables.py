@@ -7,7 +7,7 @@ from ilsrun_pmstvp.exact.lagrangian.kernels.tables import CALENDAR, CLAIM, JOB, 
 from ilsrun_pmstvp.exact.lagrangian.transitions import Setups, family_costs, is_scattered, setups_of
 from ilsrun_pmstvp.exact.needs import certain_claims, unavoidable_fees
 from ilsrun_pmstvp.exact.symmetry import MachinePools
-from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints, spans
+from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints, periods_of, prefix_sums, spans
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.windows import windows_of
 
@@ -35,7 +35,7 @@ def tables_of(instance: Instance, pools: MachinePools) -> tuple[JobTables, float
         periods=periods,
         profiles=profiles,
         slot_at=np.ascontiguousarray(np.argsort(~is_counted, axis=1, kind="stable")),
-        ticks_before=np.pad(is_counted.cumsum(axis=1), [(0, 0), (1, 0)]),
+        ticks_before=prefix_sums(is_counted),
     )
     return tables, constant
 
@@ -136,7 +136,7 @@ def _calendars(
 def _working_periods(pools: MachinePools, pool: int) -> Ints:
     """[period, 2]: when it is up, less the time to warm up and to cool down."""
     is_up = pools.is_up[pool]
-    periods = np.flatnonzero(np.diff(is_up, prepend=False, append=False)).reshape(-1, 2)
+    periods = periods_of(is_up)
     if ramps := pools.ramps.get(pool):
         periods[:, 0] += len(ramps.warm_up) * ((periods[:, 0] > 0) | (not ramps.starts_on))
         periods[:, 1] -= len(ramps.cool_down) * (periods[:, 1] < len(is_up))

@@ -5,7 +5,7 @@ import numpy as np
 from ilsrun_pmstvp.exact.lagrangian.transitions import pools_of, setups_of
 from ilsrun_pmstvp.exact.load_cost import most_load
 from ilsrun_pmstvp.exact.needs import energy_range, least_shares, unshared_claims
-from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats, Ints
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats, Ints, prefix_sums
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.memo import per_instance
 from ilsrun_pmstvp.model.windows import shortest_lengths, windows_of
@@ -60,7 +60,7 @@ def _by_machine_time(instance: Instance, jobs: Ints) -> int:
     )
     # [pool, makespan]: the time from the first job's start to the last one's end, and for the
     # first job's transition, which may lie before that or not be needed.
-    up_until = np.pad(pools.is_up.cumsum(axis=1), [(0, 0), (1, 0)])
+    up_until = prefix_sums(pools.is_up)
     limits = (np.arange(instance.n_slots + 1) - tails[:, None], heads[:, None])
     until, before = (
         np.take_along_axis(up_until, np.clip(each, 0, instance.n_slots), 1) for each in limits
@@ -96,7 +96,7 @@ def _by_resources(instance: Instance) -> int:
     held = claims.amount * slots * windows_of(instance).is_required[claims.job]
     held *= unshared_claims(instance, claims)
     needed = np.bincount(claims.resource, held, len(claims.capacity))
-    offered = np.pad(np.cumsum(claims.capacity + TOLERANCE, axis=1), [(0, 0), (1, 0)])
+    offered = prefix_sums(claims.capacity + TOLERANCE)
     return max(map(_first_reaching, offered, needed))
 
 

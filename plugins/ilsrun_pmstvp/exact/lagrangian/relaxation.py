@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints
+from ilsrun_pmstvp.model.arrays import Flags, Floats, Ints, prefix_sums
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.places import open_places
 from ilsrun_pmstvp.model.prices import Prices
@@ -38,8 +38,8 @@ def evaluation_seconds(instance: Instance, jobs: Ints) -> float:
 class Relaxation:
     def __init__(self, instance: Instance, prices: Prices) -> None:
         self._instance, self._prices = instance, prices
-        self._machine_until = np.pad(np.cumsum(prices.machine, axis=1), [(0, 0), (1, 0)])
-        self._down_until = np.pad(np.cumsum(instance.down, axis=1), [(0, 0), (1, 0)])
+        self._machine_until = prefix_sums(prices.machine)
+        self._down_until = prefix_sums(instance.down)
         is_capped = instance.profiles.max() > instance.outer_limit.min()
         steps = float(instance.profiles.size) * instance.n_slots
         self._tests_cap = is_capped and steps <= MOST_STEPS_TESTED

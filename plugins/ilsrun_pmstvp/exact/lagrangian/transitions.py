@@ -93,9 +93,8 @@ def family_costs(instance: Instance, setups: Setups, is_required: Flags) -> tupl
     costs = np.maximum(prices.min(axis=0) - setups.least_price.max(axis=0), 0.0)
     costs[np.isinf(costs) | np.isin(np.arange(count), matrix.first_family)] = 0.0
     # A machine that starts with no family may spare one family its transition.
-    spared = np.sort(costs)[::-1][
-        : np.count_nonzero(matrix.first_family == matrix.n_families)
-    ].sum()
+    without_family = np.count_nonzero(matrix.first_family == matrix.n_families)
+    spared = np.sort(costs)[::-1][:without_family].sum()
     if 2 * spared > costs.sum():
         return nothing
     is_certain = np.bincount(matrix.family, is_required) > 0

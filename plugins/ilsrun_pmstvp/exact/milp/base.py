@@ -45,10 +45,17 @@ class MilpPart:
             return self.solver
         return "highs" if instance.features and instance.n_jobs > self.tiny_jobs else "cbc"
 
+    def entries(
+        self, instance: Instance, partial: Schedule | None = None, places: Flags | None = None
+    ) -> int:
+        """About how many coefficients the model has. Without `partial`, all jobs are free."""
+        partial = partial or Schedule.empty(instance)
+        return estimate_entries(instance, partial, self.formulation, places)
+
     def too_large(
-        self, instance: Instance, partial: Schedule, places: Flags | None = None
+        self, instance: Instance, partial: Schedule | None = None, places: Flags | None = None
     ) -> str | None:
-        entries = estimate_entries(instance, partial, self.formulation, places)
+        entries = self.entries(instance, partial, places)
         if entries <= self.max_entries:
             return None
         return f"its model would have {entries:,} coefficients; max_entries is {self.max_entries:,}"

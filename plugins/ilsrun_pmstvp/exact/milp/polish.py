@@ -46,7 +46,7 @@ class MilpPolish(MilpPart):
             return "it has no battery, switching or peak charge"
         if not self.jobs < instance.n_jobs <= self.max_jobs:
             return f"it has not {self.jobs + 1} to {self.max_jobs} jobs"
-        return self.too_large(instance, Schedule.empty(instance))
+        return self.too_large(instance)
 
     def improve(self, schedule: Schedule, run: Run) -> float:
         if run.repeatable:

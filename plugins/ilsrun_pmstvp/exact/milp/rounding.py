@@ -10,7 +10,6 @@ from ilsrun import Run
 from ilsrun.kit import Budget
 from ilsrun_pmstvp.exact.milp import claims
 from ilsrun_pmstvp.exact.milp.base import MilpPart
-from ilsrun_pmstvp.exact.milp.formulations import estimate_entries
 from ilsrun_pmstvp.exact.milp.task import Rounding
 from ilsrun_pmstvp.exact.symmetry import has_fixed_consumption
 from ilsrun_pmstvp.model.cost import adopt_if_cheaper
@@ -48,23 +47,18 @@ class MilpRounding(MilpPart):
     def declines(self, instance: Instance) -> str | None:
         if not has_fixed_consumption(instance):
             return "its consumption varies"
-        if (
-            self.min_copies * len(twin_groups(instance, np.arange(instance.n_jobs)))
-            > instance.n_jobs
-        ):
+        groups = twin_groups(instance, np.arange(instance.n_jobs))
+        if self.min_copies * len(groups) > instance.n_jobs:
             return "too few of its jobs are alike"
-        if self._entries(instance) < self.min_entries:
+        if self.entries(instance) < self.min_entries:
             return "its model is small enough to solve outright"
-        return self.too_large(instance, Schedule.empty(instance))
-
-    def _entries(self, instance: Instance) -> int:
-        return estimate_entries(instance, Schedule.empty(instance), self.formulation)
+        return self.too_large(instance)
 
     def improve(self, schedule: Schedule, run: Run) -> float:
         instance, seconds = run.instance, Budget.share(run, self.share).seconds
         is_due = run.worker == 0 and not self._has_tried
         self._has_tried = True
-        if not is_due or self._entries(instance) > ENTRIES_A_SECOND * seconds:
+        if not is_due or self.entries(instance) > ENTRIES_A_SECOND * seconds:
             return 0.0
         rounding = Rounding(self.columns, self.nodes)
         answer = self.complete(Schedule.empty(instance), seconds, run, rounding=rounding)

@@ -9,7 +9,6 @@ from ilsrun import Run
 from ilsrun.kit import Budget
 from ilsrun_pmstvp.exact.milp import claims
 from ilsrun_pmstvp.exact.milp.base import MilpPart
-from ilsrun_pmstvp.exact.milp.formulations import estimate_entries
 from ilsrun_pmstvp.exact.milp.task import Answer
 from ilsrun_pmstvp.model.cost import adopt_if_cheaper
 from ilsrun_pmstvp.model.instance import Instance
@@ -21,6 +20,8 @@ START_SECONDS, ENTRIES_A_SECOND = 0.5, 30_000
 
 @attrs.define
 class _Bounding:
+    """Whether the LP has given its bound, in whichever of the part's roles."""
+
     is_done: bool = False
 
 
@@ -51,7 +52,7 @@ class StockRounding(MilpPart):
     def declines(self, instance: Instance) -> str | None:
         if not instance.primitives.reservoirs:
             return "it has no stocks"
-        return self.too_large(instance, Schedule.empty(instance))
+        return self.too_large(instance)
 
     def construct(self, run: Run) -> Schedule | None:
         budget = Budget.share(run, self.construct_share)
@@ -64,8 +65,7 @@ class StockRounding(MilpPart):
 
     def bound(self, run: Run) -> None:
         seconds = Budget.share(run, self.bound_share).seconds
-        entries = estimate_entries(run.instance, Schedule.empty(run.instance), self.formulation)
-        if START_SECONDS + entries / ENTRIES_A_SECOND <= seconds:
+        if START_SECONDS + self.entries(run.instance) / ENTRIES_A_SECOND <= seconds:
             self._relax(seconds, run)
 
     def improve(self, schedule: Schedule, run: Run) -> float:

@@ -44,7 +44,7 @@ class Milp(MilpPart):
         """A second worker would only repeat the first one's search."""
         if run.worker > 0:
             return False
-        if reason := self.too_large(run.instance, Schedule.empty(run.instance)):
+        if reason := self.too_large(run.instance):
             run.log(f"the whole instance is declined: {reason}")
         return reason is None
 

@@ -44,7 +44,7 @@ class MilpWindows(MilpPart):
             return "it has no stocks"
         if instance.n_slots <= 2 * self.slots:
             return "two windows would cover its horizon"
-        return self.too_large(instance, Schedule.empty(instance))
+        return self.too_large(instance)
 
     def improve(self, schedule: Schedule, run: Run) -> float:
         if run.repeatable:

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ilsrun_pmstvp.exact.obstacles.phrases import ReasonPhrases
 from ilsrun_pmstvp.model import wording
-from ilsrun_pmstvp.model.arrays import Flags, Ints
+from ilsrun_pmstvp.model.arrays import Flags, Ints, prefix_sums
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.stated_limits import limits_within
 from ilsrun_pmstvp.model.windows import shortest_lengths, windows_of
@@ -17,7 +17,7 @@ def jobs_without_place(
     instance: Instance, phrases: ReasonPhrases, give_up: Callable[[], bool]
 ) -> Iterator[str]:
     lengths = shortest_lengths(instance)
-    up_until = _up_until(instance.down)
+    up_until = prefix_sums(~instance.down)
     jobs = np.flatnonzero(windows_of(instance).is_required)
     # Jobs without time or machines come first: the later reasons take it that there are none.
     may_fit = (instance.due - instance.release >= lengths) & instance.allowed.any(axis=1)
@@ -61,16 +61,12 @@ def jobs_without_place(
             )
 
 
-def _up_until(down: Flags) -> Ints:
-    return np.pad((~down).cumsum(axis=1), [(0, 0), (1, 0)])
-
-
 def _least_excess(instance: Instance, job: int, up_until: Ints) -> float:
     """Over the cap, at the job's best place: 0 if it fits, and infinite if there is no place."""
     release, due, least = instance.release[job], instance.due[job], np.inf
     modes, breaks = instance.modes, instance.primitives.job_calendars
     if breaks and breaks.row[job]:
-        up_until = _up_until(instance.down | breaks.down[breaks.row[job]])
+        up_until = prefix_sums(~(instance.down | breaks.down[breaks.row[job]]))
     first = modes.first[job]
     for mode, kind in np.argwhere(modes.allowed[first : modes.first[job + 1]]).tolist():
         profile, up = modes.profile(first + mode, kind), up_until[kind, release : due + 1]

@@ -46,9 +46,8 @@ class _Chains:
             for later, wait in self._successors[job]:
                 if later not in starts:
                     heappush(queue, (self._rank[later], later))
-                if (ready := starts[job] + self._lengths[job] + wait) > starts.get(
-                    later, -math.inf
-                ):
+                ready = starts[job] + self._lengths[job] + wait
+                if ready > starts.get(later, -math.inf):
                     starts[later], predecessor[later] = ready, job
         return predecessor
 

@@ -119,10 +119,8 @@ class TimeSweep:
     def _search(self, queue: WorkQueue, run: Run) -> None:
         # Without a time limit it must end by itself, unless a file keeps what it achieves.
         turns = math.inf if self.progress and not run.repeatable else self.untimed_turns
-        budget, instance = (
-            Budget.share(run, self.construct_share, untimed_steps=turns),
-            run.instance,
-        )
+        budget = Budget.share(run, self.construct_share, untimed_steps=turns)
+        instance = run.instance
         nodes = math.ceil(WORK_A_TURN / instance.n_slots / max(1, instance.n_classes / 3))
         end, idle_turns = 0, 0
         while idle_turns < 2 and not (budget.is_over() or run.has_first_solution):

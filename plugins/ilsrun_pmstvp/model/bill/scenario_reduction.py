@@ -12,9 +12,6 @@ cheaper battery plan may exist.
 With 96 meter periods, up to 102 scenarios are all used, and beyond that the sample has 32. With 672
 periods these figures are 38 and 19, with 2,976 they are 18 and 9, and with 35,040 they are 5 and 3.
 `make bench ONLY=many-scenarios` measures what the sample costs.
-
-With 1,000 scenarios of 672 periods and a peak charge, the sample's plan took 0.35 s of CPU time
-against 20 s for the best plan, and the bill was 0.15% higher.
 """
 
 import math

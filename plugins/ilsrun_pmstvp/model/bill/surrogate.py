@@ -108,8 +108,8 @@ class SurrogateCost:
         self._last = self._capped(self._dual_prices(load, None))
         self._mean_load = float(np.abs(load).sum() / self._bill.meter.lengths.sum())
 
-    def perturbed(self, rng: np.random.Generator, leaping: float = 0.0) -> Curves:
-        """Curves at random prices near the anchor's. A peak is rescaled with the chance `leaping`.
+    def perturbed(self, rng: np.random.Generator, jump_chance: float = 0.0) -> Curves:
+        """Curves at random prices near the anchor's. A peak is rescaled with `jump_chance`.
 
         With few jobs, the best schedule is often not the cheapest under its own prices.
         """
@@ -119,7 +119,7 @@ class SurrogateCost:
         shift, radius = (np.exp(rng.uniform(*np.log(each))) for each in (PEAK_SHIFTS, RANDOM_RADII))
         shifts = rng.normal(0.0, shift * self._mean_load, (len(peaks), 1))
         paid = np.array([each.paid[0] for each in peaks]).reshape(-1, 1)
-        is_rescaled = rng.random(paid.shape) < leaping
+        is_rescaled = rng.random(paid.shape) < jump_chance
         scalings = np.where(is_rescaled, rng.uniform(*PEAK_SCALINGS, paid.shape), 1.0)
         thresholds = paid + np.maximum(scalings * (thresholds - paid) + shifts, 0.0)
         energy_value = energy_value + VALUE_NOISE * self._bill.typical_price * rng.normal()

@@ -91,7 +91,7 @@ class FlowFormulation(Model):
                 return None
             used.append(match[0])
         values = np.bincount(used, minlength=self.program.size).astype(np.float64)
-        values[self._running[: timeline.end[timeline.placed].max(initial=0)]] = 1.0
+        values[self._running[: timeline.makespan]] = 1.0
         self.indicators.set_values(values)
         self.energy.set_binaries(values, loads.total)
         return values

@@ -102,11 +102,8 @@ def own_lengths(model: Model, places: Places) -> Ints:
 def steps_of(model: Model, places: Places) -> Steps:
     modes = model.instance.modes
     place, step = spans(np.zeros_like(places.length), places.length)
-    job, pool, is_own = (
-        places.job[place],
-        places.pool[place],
-        step < own_lengths(model, places)[place],
-    )
+    job, pool = places.job[place], places.pool[place]
+    is_own = step < own_lengths(model, places)[place]
     at = modes.offsets[places.row[place]] + step * is_own
     draw = modes.profiles[model.pools.machine_class[pool], at] * is_own
     return Steps(place, step, _slots(model, job, pool, places.start[place], step), draw)
@@ -114,19 +111,11 @@ def steps_of(model: Model, places: Places) -> Steps:
 
 def _slots(model: Model, job: Ints, pool: Ints, start: Ints, step: Ints) -> Ints:
     """The slot in which each of these steps falls."""
-    slot, machines = start + step, model.pools.first
-    preemption, breaks = (
-        model.instance.primitives.preemption,
-        model.instance.primitives.job_calendars,
-    )
-    if preemption:
-        pausing = np.flatnonzero(preemption.of_job[job] & preemption.on_machine[machines[pool]])
-        calendar = pool[pausing] + (breaks.row[job[pausing]] * len(machines) if breaks else 0)
-        for each in np.unique(calendar).tolist():
-            here, (row, index) = pausing[calendar == each], divmod(each, len(machines))
-            own = breaks.down[row] if breaks else False
-            slot[here] = preemption.working_slots(machines[index], start[here], step[here], own)
-    return slot
+    primitives = model.instance.primitives
+    if primitives.preemption is None:
+        return start + step
+    machine = model.pools.first[pool]
+    return primitives.preemption.working_slots(job, machine, start, step, primitives.job_calendars)
 
 
 def add_idle_pauses(model: Model, places: Places, columns: Ints) -> None:

@@ -8,7 +8,7 @@ from ilsrun_pmstvp.exact.milp.limits import limit_on_sum
 from ilsrun_pmstvp.exact.milp.program import Program
 from ilsrun_pmstvp.exact.precision import TYPICAL_COST
 from ilsrun_pmstvp.exact.reservoirs import needed_inflow
-from ilsrun_pmstvp.model.arrays import Floats, Ints, spans
+from ilsrun_pmstvp.model.arrays import Floats, Ints, matches, spans
 from ilsrun_pmstvp.model.primitives import AT_START, EVENLY, Reservoirs
 
 # For each boundary and unit within a margin: far more than a job's slot costs.
@@ -19,7 +19,7 @@ def add_reservoirs(
     model: Model, reservoirs: Reservoirs, places: Places, steps: Steps, columns: Ints
 ) -> None:
     flow, row = model.instance.modes.rows_of(reservoirs.job, reservoirs.mode)
-    place, index = spans(*(np.searchsorted(row, places.row, side) for side in ("left", "right")))
+    place, index = matches(places.row, row)
     flow = flow[index]
     parts = np.where(reservoirs.timing[flow] == EVENLY, places.length[place], 1)
     pair, step = spans(np.zeros_like(parts), parts)

@@ -12,7 +12,7 @@ from ilsrun_pmstvp.exact.milp.flow.places import Places, Steps, steps_of
 from ilsrun_pmstvp.exact.milp.flow.subproblem import Model
 from ilsrun_pmstvp.exact.milp.flow.transitions import SetupArcs
 from ilsrun_pmstvp.exact.milp.limits import limit_on_sum
-from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats, Ints, spans
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats, Ints, matches, spans
 from ilsrun_pmstvp.model.primitives import RenewableResources, TransitionClaims
 
 # In capacities. A claim of more is as impossible as one of so much.
@@ -129,13 +129,12 @@ def held_at_places(
     model: Model, resources: RenewableResources, places: Places, steps: Steps
 ) -> Held:
     claim, row = model.instance.modes.rows_of(resources.job, resources.mode)
-    place, index = spans(*(np.searchsorted(row, places.row, side) for side in ("left", "right")))
+    place, index = matches(places.row, row)
     return _held(model, resources, place, claim[index], places.length, steps.slot)
 
 
 def _of_setups(model: Model, claims: TransitionClaims, arcs: SetupArcs) -> Held:
-    limits = (np.searchsorted(claims.entry, arcs.entry, side) for side in ("left", "right"))
-    return _held(model, claims, *spans(*limits), arcs.length, arcs.slots)
+    return _held(model, claims, *matches(arcs.entry, claims.entry), arcs.length, arcs.slots)
 
 
 def _held(

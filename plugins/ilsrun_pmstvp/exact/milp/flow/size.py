@@ -10,11 +10,8 @@ from ilsrun_pmstvp.model.primitives import EVENLY
 
 
 def estimate_entries(problem: Subproblem) -> int:
-    instance, primitives, slots = (
-        problem.instance,
-        problem.instance.primitives,
-        problem.instance.n_slots,
-    )
+    instance = problem.instance
+    primitives, slots = instance.primitives, instance.n_slots
     modes, (row, pool, length) = instance.modes, options_of(problem)
     is_free = ~problem.fixed.placed[modes.job[row]]
     row, pool, length = row[is_free], pool[is_free], length[is_free]

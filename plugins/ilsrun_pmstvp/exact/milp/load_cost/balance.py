@@ -28,11 +28,8 @@ class EnergyBalance:
         self._program, self._instance = program, instance
         price = (1.0 if task.soft_cap else instance.typical_price) / TYPICAL_COST
         self._units = Units(instance.typical_draw, price)
-        self.unit, self.cost_unit, self.origin = (
-            instance.typical_draw,
-            instance.typical_draw * price,
-            0.0,
-        )
+        self.unit, self.cost_unit = instance.typical_draw, instance.typical_draw * price
+        self.origin = 0.0
         self._fixed = instance.bill.meter.sums(fixed_load)
         self._storage: Storage | None = None
         self._segments: Segments | None = None
