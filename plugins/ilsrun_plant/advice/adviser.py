@@ -15,6 +15,7 @@ from ilsrun_plant.advice.least_relaxation import LeastRelaxation
 from ilsrun_plant.advice.leaving_out import LeavingOut
 from ilsrun_plant.advice.period import LongerPeriod
 from ilsrun_plant.advice.remedies import remedy_of
+from ilsrun_plant.model.optional_parts import pinned_jobs
 from ilsrun_plant.model.stocks import shortfalls
 from ilsrun_pmstvp import Instance, Schedule
 from ilsrun_pmstvp.analysis import Evaluation
@@ -165,7 +166,7 @@ class _RelaxThenLeaveOut:
 
     def search(self, is_thorough: bool = False) -> Steps:
         finder, instance = self._finder, self._finder.instance
-        pinned = instance.replanning.pinned if instance.replanning else ()
+        pinned = pinned_jobs(instance)
         others = tuple(job for job in range(instance.n_jobs) if job not in pinned)
         idle = changed(instance, [LeaveOut(others)])
         widened = [*relaxations.power(instance), *relaxations.machine_time(instance)]

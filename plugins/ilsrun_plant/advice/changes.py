@@ -10,12 +10,13 @@ import numpy as np
 from ilsrun_plant.common.arrays import Floats
 from ilsrun_plant.model import unrounded_times
 from ilsrun_plant.model.breaks import with_breaks
-from ilsrun_plant.model.holdings import tools_of
+from ilsrun_plant.model.holdings import is_held_throughout, tools_of
+from ilsrun_plant.model.optional_parts import job_rules
 from ilsrun_plant.model.orders import order_label
 from ilsrun_plant.model.unrounded_times import UnroundedPhrases, slot_hours
 from ilsrun_pmstvp import Instance, wording
 from ilsrun_pmstvp.analysis import stated_limits
-from ilsrun_pmstvp.records import JobTerms, Link
+from ilsrun_pmstvp.records import Link
 
 # Of `Instance.replace`.
 Arguments = dict[str, Any]
@@ -52,11 +53,7 @@ def changed(instance: Instance, changes: Iterable[Change]) -> Instance:
     return with_breaks(instance.replace(**arguments)) if arguments else instance
 
 
-def job_rules(instance: Instance) -> list[JobTerms]:
-    return list(instance.terms.jobs) if instance.terms else [JobTerms()] * instance.n_jobs
-
-
-def _own(arguments: Arguments, key: str, present: Any) -> Any:
+def _editable(arguments: Arguments, key: str, present: Any) -> Any:
     """The argument as a copy that may be edited."""
     if key not in arguments:
         arguments[key] = present.copy()
@@ -79,7 +76,7 @@ class Later(Change):
     end: int
 
     def edit(self, instance: Instance, arguments: Arguments) -> None:
-        _own(arguments, "due", instance.due)[self.job] = self.end
+        _editable(arguments, "due", instance.due)[self.job] = self.end
 
     def slots(self, instance: Instance) -> float:
         """Past the time as it was written."""
@@ -116,7 +113,7 @@ class LeaveOut(Change):
         if "allowed" not in arguments:
             arguments["allowed"] = instance.may_run
         arguments["allowed"][list(self.jobs)] = False
-        rules = _own(arguments, "job_rules", job_rules(instance))
+        rules = _editable(arguments, "job_rules", job_rules(instance))
         for job in self.jobs:
             rules[job] = attrs.evolve(rules[job], skip_cost=0.0)
 
@@ -147,7 +144,7 @@ class LongerWait(Change):
     link: Link
 
     def edit(self, instance: Instance, arguments: Arguments) -> None:
-        rules = _own(arguments, "job_rules", job_rules(instance))
+        rules = _editable(arguments, "job_rules", job_rules(instance))
         after = list(rules[self.job].after)
         after[self.index] = self.link
         rules[self.job] = attrs.evolve(rules[self.job], after=tuple(after))
@@ -176,10 +173,10 @@ class MayPause(Change):
     job: int
 
     def edit(self, instance: Instance, arguments: Arguments) -> None:
-        rules = _own(arguments, "job_rules", job_rules(instance))
+        rules = _editable(arguments, "job_rules", job_rules(instance))
         uses = tuple(
             attrs.evolve(use, through_pauses=True)
-            if use.resource in tools_of(instance) and use.first is use.last is None
+            if use.resource in tools_of(instance) and is_held_throughout(use)
             else use
             for use in rules[self.job].uses
         )
@@ -275,7 +272,7 @@ class MorePower(Timed):
 
     def edit(self, instance: Instance, arguments: Arguments) -> None:
         for key, values in stated_limits(instance)._asdict().items():
-            _own(arguments, key, values)
+            _editable(arguments, key, values)
         arguments[self.limit][self.begin : self.end] += self.amount
 
     def can_narrow(self, instance: Instance) -> bool:
@@ -316,7 +313,7 @@ class MoreOfResource(Timed):
         assert instance.terms
         capacity = self._present(instance).copy()
         capacity[self.begin : self.end] += self.amount
-        resources = _own(arguments, "resources", list(instance.terms.resources))
+        resources = _editable(arguments, "resources", list(instance.terms.resources))
         resources[self.resource] = attrs.evolve(
             resources[self.resource], capacity=tuple(capacity.tolist())
         )

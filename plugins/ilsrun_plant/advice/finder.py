@@ -7,8 +7,9 @@ import attrs
 import numpy as np
 
 from ilsrun import Result, Trials
-from ilsrun_plant.advice.changes import Change, changed, job_rules
+from ilsrun_plant.advice.changes import Change, changed
 from ilsrun_plant.common.arrays import Flags
+from ilsrun_plant.model.optional_parts import job_rules, pinned_jobs
 from ilsrun_pmstvp import Instance, Schedule
 from ilsrun_pmstvp.analysis import Evaluation, plain_reasons, shortest_lengths
 
@@ -136,8 +137,7 @@ def fits(instance: Instance, changes: Sequence[Change], schedule: Schedule) -> b
 def settled_jobs(instance: Instance) -> Flags:
     """Those that are pinned to a place, as a job is once it has started. Advice leaves them be."""
     if instance.replanning or instance.order_book:
-        pinned = instance.replanning.pinned if instance.replanning else ()
-        return np.isin(np.arange(instance.n_jobs), list(pinned))
+        return np.isin(np.arange(instance.n_jobs), list(pinned_jobs(instance)))
     # An instance that was frozen and then written as JSON shows it only by its windows.
     has_one_machine = instance.allowed @ instance.class_sizes == 1
     is_tight = instance.due - instance.release == shortest_lengths(instance)

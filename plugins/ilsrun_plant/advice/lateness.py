@@ -4,10 +4,11 @@ import attrs
 import numpy as np
 
 from ilsrun_plant.advice import relaxations
-from ilsrun_plant.advice.changes import Later, job_rules
+from ilsrun_plant.advice.changes import Later
 from ilsrun_plant.advice.finder import Finder, Fix, Outcome, Steps, settled_jobs
 from ilsrun_plant.advice.least_relaxation import LeastRelaxation
 from ilsrun_plant.common.arrays import Flags
+from ilsrun_plant.model.optional_parts import job_rules
 from ilsrun_pmstvp import Instance
 from ilsrun_pmstvp.analysis import Evaluation, windows_of
 

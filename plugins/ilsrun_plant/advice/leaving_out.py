@@ -3,8 +3,9 @@
 import attrs
 import numpy as np
 
-from ilsrun_plant.advice.changes import Change, LeaveOut, changed, job_rules
+from ilsrun_plant.advice.changes import Change, LeaveOut, changed
 from ilsrun_plant.advice.finder import Finder, Fix, Outcome, Steps, fits, settled_jobs
+from ilsrun_plant.model.optional_parts import job_rules
 from ilsrun_plant.model.orders import orders_of
 from ilsrun_plant.model.period import due_after_last_slot
 from ilsrun_pmstvp import UNPLACED, Instance, Schedule

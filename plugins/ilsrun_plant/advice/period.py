@@ -14,7 +14,7 @@ from ilsrun_plant.model.period import has_open_end
 from ilsrun_pmstvp import Instance, wording
 from ilsrun_pmstvp.analysis import stated_limits
 
-DAY, WEEK = 1440, 7 * 1440
+DAY_MINUTES, WEEK_MINUTES = 1440, 7 * 1440
 
 
 @attrs.frozen
@@ -24,8 +24,8 @@ class LongerPeriod(Change):
     slots: int
 
     def edit(self, instance: Instance, arguments: Arguments) -> None:
-        old, lag = instance.n_slots, _lag(instance)
-        source = np.concatenate([np.arange(old), old - lag + np.arange(self.slots) % lag])
+        old, cycle = instance.n_slots, _cycle(instance)
+        source = np.concatenate([np.arange(old), old - cycle + np.arange(self.slots) % cycle])
         arguments |= {key: getattr(instance, key)[source] for key in (*PRICES, *AMOUNTS)}
         arguments |= {key: each[source] for key, each in stated_limits(instance)._asdict().items()}
         arguments |= {"down": _down(instance, source)} | _windows(instance, len(source))
@@ -59,18 +59,20 @@ class LongerPeriod(Change):
         words = f"end {subject or 'the period'} {later}"
         if not _has_varying_rules(instance):
             return words
-        lag = _lag(instance)
-        minutes = lag * instance.calendar.slot_minutes if instance.calendar else 0
-        model = {DAY: "a day earlier", WEEK: "a week earlier"}.get(minutes, "at the old end")
+        cycle = _cycle(instance)
+        minutes = cycle * instance.calendar.slot_minutes if instance.calendar else 0
+        model = {DAY_MINUTES: "a day earlier", WEEK_MINUTES: "a week earlier"}.get(
+            minutes, "at the old end"
+        )
         return f"{words}, if working hours and limits are then as {model}"
 
     def data(self, instance: Instance) -> dict[str, Any]:
         return {"end": time_data(instance, instance.n_slots + self.slots)}
 
 
-def _lag(instance: Instance) -> int:
+def _cycle(instance: Instance) -> int:
     """The added slots repeat the last so many: a week or a day, if the period holds one."""
-    for minutes in (WEEK, DAY) if instance.calendar else ():
+    for minutes in (WEEK_MINUTES, DAY_MINUTES) if instance.calendar else ():
         assert instance.calendar
         slots, rest = divmod(minutes, instance.calendar.slot_minutes)
         if not rest and slots <= instance.n_slots:

@@ -18,12 +18,12 @@ from ilsrun_plant.advice.changes import (
     MoreOfResource,
     MorePower,
     WithoutRule,
-    job_rules,
 )
 from ilsrun_plant.advice.finder import settled_jobs
 from ilsrun_plant.advice.period import LongerPeriod
 from ilsrun_plant.common.arrays import periods_of
 from ilsrun_plant.model import unrounded_times
+from ilsrun_plant.model.optional_parts import first_open_slot, job_rules
 from ilsrun_plant.model.runs import is_lot
 from ilsrun_plant.model.unrounded_times import slot_hours
 from ilsrun_pmstvp import Instance
@@ -127,7 +127,7 @@ def changeover_pauses(instance: Instance) -> list[Relaxation]:
     rule = instance.shop.changeovers
     could = rule and rule.pauses_on.any() and (~rule.pauses & (rule.slots > 0)).any()
     # A re-plan closes the past to changeovers as they are.
-    if not could or (instance.replanning and instance.replanning.now):
+    if not could or first_open_slot(instance):
         return []
     return [Relaxation(lambda _: ChangeoversMayPause(), 1)]
 

@@ -17,6 +17,12 @@ def periods_of(flags: Flags) -> list[list[int]]:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
+def corners_of(curve: Floats) -> list[int]:
+    """The indices at which a piecewise-linear curve bends, and its two ends."""
+    is_corner = np.pad(np.abs(np.diff(curve, 2)) > 1e-9, 1, constant_values=True)
+    return np.flatnonzero(is_corner).tolist()
+
+
 def rounded(value: float, digits: int = 9) -> float:
     """Without the noise of sums, and never -0.0, which would be shown with its sign."""
     return round(value, digits) + 0.0

@@ -7,7 +7,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from datetime import date, timedelta, tzinfo
+from datetime import date, timedelta
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from ilsrun import InputError
 from ilsrun.kit import NumberReader, structure
 from ilsrun_plant.common import days
 from ilsrun_plant.common.arrays import Flags, Floats
-from ilsrun_plant.common.clock import DAY, HOUR, walls_at
+from ilsrun_plant.common.clock import DAY, HOUR, time_of_day, walls_at
 from ilsrun_plant.common.days import EPOCH, SUNDAY, WEEKDAYS, DayRule, DaysOff
 from ilsrun_plant.common.findings import Findings
 from ilsrun_plant.common.horizon import Horizon, time_text
@@ -26,8 +26,7 @@ from ilsrun_plant.common.time_reader import TimeReader
 from ilsrun_pmstvp.records import MAX_MAGNITUDE, as_numbers, means_between
 
 KEYS = ("from", "to", "hours", "value", *days.KEYS)
-# 1970 began on a Thursday.
-EPOCH_WEEKDAY = 3
+
 MINUTES, QUARTER = DAY // 60, HOUR // 4
 
 _TIME = r"\s*([01]?\d|2[0-4])(?:[:.h]([0-5]\d))?(?::00)? ?(?:([ap])\.?m\.?|h|uhr)?\s*"
@@ -175,11 +174,13 @@ def band_means(
         values_on(EPOCH, False)
         for week in weeks.values():
             for weekday, minute in np.argwhere(np.isnan(week))[:1]:
-                raise InputError(f"no band holds on {WEEKDAYS[weekday]} at {_clock(60 * minute)}")
+                raise InputError(
+                    f"no band holds on {WEEKDAYS[weekday]} at {time_of_day(60 * minute)}"
+                )
     values = np.array(by_day)[numbers - numbers.min(), seconds // 60]
     for at in np.flatnonzero(np.isnan(values))[:1]:
         day = EPOCH + timedelta(days=int(numbers[at]))
-        raise InputError(f"no band holds on {day} at {_clock(seconds[at])}")
+        raise InputError(f"no band holds on {day} at {time_of_day(seconds[at])}")
     changes = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
     return means_between(np.append(minutes[changes], minutes[-1]), values[changes], edges)
 
@@ -234,7 +235,7 @@ def _warn_if_cut_short(bands: list[_Band], begun: dict[int, _Band], findings: Fi
                 if (begun[begin].rank, begun[end].rank) == (high, low) and end % DAY > begin % DAY:
                     cut.append((begin, end))
         for first, last in cut:
-            until = _clock(last)
+            until = time_of_day(last)
             findings.warn(
                 f"{specific[int(first)].place}: this band holds only until {until}, when one "
                 f'{whose} begins; set to = "24:00" in it for the whole day, or to = "{until}" to '
@@ -242,11 +243,7 @@ def _warn_if_cut_short(bands: list[_Band], begun: dict[int, _Band], findings: Fi
             )
 
 
-def _clock(second: float) -> str:
-    return f"{int(second % DAY // HOUR):02}:{int(second % HOUR // 60):02}"
-
-
-def _time_of_day(band: dict[str, Any], name: str, latest: str) -> int:
+def _read_time(band: dict[str, Any], name: str, latest: str) -> int:
     stamp = TimeReader((), None).read(time_text(band[name]))
     is_late = stamp.seconds == DAY and latest != "24:00"
     if stamp.days is not None or stamp.offset is not None or stamp.seconds is None or is_late:
@@ -266,25 +263,9 @@ def _read_band(
             raise InputError("give `hours`, or `from` and `to`, not both")
         spans = [(begin % DAY, end) for begin, end in spans_of_day(band["hours"])]
     elif "from" in band:
-        begin = _time_of_day(band, "from", "23:59")
-        spans = [(begin, _whole_end(_time_of_day(band, "to", "24:00")) if "to" in band else None)]
+        begin = _read_time(band, "from", "23:59")
+        spans = [(begin, _whole_end(_read_time(band, "to", "24:00")) if "to" in band else None)]
     else:
         spans = [(0, DAY)]
     value, rule = number(band["value"]), DayRule.read(band, order)
     return [_Band(place, begin, end, value, rule) for begin, end in spans]
-
-
-def weekly_steps(
-    week: dict[int, float], begin: float, end: float, zone: tzinfo
-) -> tuple[Floats, Floats]:
-    """Edges and values, given the value from each second of the week on, by the local clock."""
-    if not week:
-        raise InputError("there must be at least one band")
-    minutes = np.arange(begin, end + 60, 60.0)
-    wall = walls_at(minutes[:-1], zone)
-    begins = sorted(week)
-    # Before the week's first band, index -1 finds the last one of the week before.
-    current = np.searchsorted(begins, (wall + EPOCH_WEEKDAY * DAY) % (7 * DAY), side="right") - 1
-    changes = np.flatnonzero(np.diff(current, prepend=-2))
-    values = np.array([week[second] for second in begins])[current[changes]]
-    return np.append(minutes[changes], minutes[-1]), values

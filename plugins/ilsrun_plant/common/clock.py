@@ -92,6 +92,10 @@ def shown(moment: float, zone: tzinfo) -> str:
     return at_instant(moment).astimezone(zone).isoformat(" ", "minutes")
 
 
+def time_of_day(second: float) -> str:
+    return f"{int(second % DAY // HOUR):02}:{int(second % HOUR // 60):02}"
+
+
 def span_text(seconds: float) -> str:
     for name, size in (("days", 2 * DAY), ("h", 2 * HOUR), ("min", 60)):
         if seconds >= size:

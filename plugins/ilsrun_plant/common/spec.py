@@ -343,3 +343,13 @@ def known_keys(value: Any, known: Collection[str], place: str, noun: str = "key"
             if key not in known:
                 raise InputError(unknown_name(noun, key, known))
     return table
+
+
+def tables_of(value: Any) -> Any:
+    """A key that takes one table or a list of them."""
+    return [value] if isinstance(value, dict) else value
+
+
+def entries_of(value: Any) -> list[Any]:
+    """A key that takes one entry or a list of them, and that `false` empties."""
+    return [] if value is None or value is False else value if isinstance(value, list) else [value]

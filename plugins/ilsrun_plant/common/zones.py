@@ -170,7 +170,7 @@ def _named_zone(text: str, calendar: Calendar) -> tzinfo | None:
     return None
 
 
-def given_zone(name: str, calendar: Calendar) -> tzinfo:
+def given_zone(name: str) -> tzinfo:
     """The zone of a key `timezone`, which may also be a fixed offset such as `UTC+1`."""
     if re.fullmatch(r"(?:utc|gmt)? ?[-+][\d:]+", fold(name)) and offset_of(name) is not None:
         return fixed(offset_of(name) or 0)

@@ -5,10 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ilsrun_plant.common.commands import (
-    AsJson,
-    PluginFiles,
-)
+from ilsrun_plant.common.commands import AsJson, PluginFiles
 
 
 def command(

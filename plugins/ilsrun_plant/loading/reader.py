@@ -16,6 +16,7 @@ from ilsrun_plant.common.horizon import Horizon, horizon_of
 from ilsrun_plant.common.spec import PRICES, SERIES, VERSION, Plant
 from ilsrun_plant.loading.true_minutes import with_true_minutes
 from ilsrun_plant.model.breaks import with_breaks
+from ilsrun_plant.model.optional_parts import with_reporting
 from ilsrun_plant.model.period import with_period_end
 from ilsrun_plant.model.power_margin import with_power_margin
 from ilsrun_plant.model.stocks import with_levels_allowed
@@ -34,7 +35,7 @@ from ilsrun_plant.reading.shop.job_list import JobList
 from ilsrun_plant.reading.shop.keys import ShopReader
 from ilsrun_plant.replanning.source import Source, read_carry_over
 from ilsrun_pmstvp import Instance
-from ilsrun_pmstvp.records import OrderBook, Reporting
+from ilsrun_pmstvp.records import OrderBook
 
 if TYPE_CHECKING:
     from ilsrun_plant.replanning.replanner import Replanner
@@ -183,14 +184,14 @@ def _build(
         tariff.peaks or tariff.name or tariff.is_itemised or plant.emission_factor is not None
     )
     if says_more or shop.shifts or shop.tools or shop.stocks or shop.batch_unit:
-        reporting = Reporting(
+        instance = with_reporting(
+            instance,
             tariff=tariff,
             shifts=shop.shifts,
             tools=shop.tools,
             stock_units=shop.stock_units,
             batch_unit=shop.batch_unit,
         )
-        instance = attrs.evolve(instance, reporting=reporting)
     instance = with_period_end(instance, file.horizon.slots) if open_end else instance
     has_rules = bool(instance.terms or instance.bill_terms or rules)
     instance = with_power_margin(with_true_minutes(instance), read_power_margin(plant))

@@ -10,10 +10,10 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ilsrun_plant.model.optional_parts import with_reporting
 from ilsrun_plant.model.rounding import open_shares, spare_slots
 from ilsrun_plant.replanning.freeze import with_more_base_load
 from ilsrun_pmstvp import Instance
-from ilsrun_pmstvp.records import Reporting
 
 
 def with_true_minutes(instance: Instance) -> Instance:
@@ -22,8 +22,7 @@ def with_true_minutes(instance: Instance) -> Instance:
         changes |= _after_jobs(instance) | _beside_changeovers(instance) | _by_closures(instance)
     if not changes:
         return instance
-    reporting = attrs.evolve(instance.reporting or Reporting(), has_idling_in_jobs=True)
-    return attrs.evolve(instance.replace(**changes), reporting=reporting)
+    return with_reporting(instance.replace(**changes), has_idling_in_jobs=True)
 
 
 def _due_times(instance: Instance) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from functools import cache
 import numpy as np
 
 from ilsrun_plant.common.arrays import Flags, Floats, Ints
+from ilsrun_plant.model.holdings import is_held_throughout
+from ilsrun_plant.model.optional_parts import first_open_slot
 from ilsrun_pmstvp import Instance
 from ilsrun_pmstvp.analysis import stated_limits
 
@@ -64,7 +66,7 @@ class _Loading:
         self._works = ~instance.down.all(axis=0)
         self._limit = [self._before(job, slot, lead) for job, slot in enumerate(due.tolist())]
         # The job whose material comes last must stay last (Schrage's rule, mirrored).
-        now = instance.replanning.now if instance.replanning else 0
+        now = first_open_slot(instance)
         self._rank = np.argsort(np.lexsort((-due, -np.maximum(instance.release, now)))).tolist()
         self._earlier: dict[int, list[tuple[int, int]]] = defaultdict(list)
         self._successors = np.zeros(instance.n_jobs, np.int64)
@@ -146,7 +148,7 @@ class _Loading:
         instance, length = self._instance, self._lengths[job, machine]
         demands = [(POWER, float(instance.energies[job, instance.machine_class[machine]]))]
         for use in instance.terms.jobs[job].uses if instance.terms else ():
-            held = length if use.first is use.last is None else (use.first or 0) + (use.last or 0)
+            held = length if is_held_throughout(use) else (use.first or 0) + (use.last or 0)
             demands.append((use.resource, float(use.amount * min(held, length))))
         return demands if self._supply(POWER)[-1] < math.inf else demands[1:]
 

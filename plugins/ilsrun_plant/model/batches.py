@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsrun_plant.model.optional_parts import idle_jobs
 from ilsrun_pmstvp import Instance
 from ilsrun_pmstvp.analysis import Timeline
 
@@ -25,7 +26,7 @@ def batches_of(instance: Instance, timeline: Timeline) -> dict[int, Batch]:
     """By each of their jobs."""
     if (rule := instance.shop.batches) is None:
         return {}
-    idle = instance.replanning.idle_jobs if instance.replanning else ()
+    idle = idle_jobs(instance)
     batches, counts = dict[int, Batch](), Counter[int]()
     for lead in timeline.sequences()[0].tolist():
         if rule.is_batching[machine := timeline.machine.item(lead)] and lead not in idle:

@@ -6,6 +6,8 @@ import attrs
 import numpy as np
 
 from ilsrun_plant.common.arrays import Flags, Floats, periods_of
+from ilsrun_plant.model.holdings import is_held_throughout
+from ilsrun_plant.model.optional_parts import pinned_jobs
 from ilsrun_pmstvp import TOLERANCE, Instance
 from ilsrun_pmstvp.records import JobTerms
 
@@ -14,7 +16,7 @@ def steady_needs(job: JobTerms) -> frozenset[tuple[int, float]]:
     """The resources and amounts without which it cannot work, in whichever mode."""
     ways = [job.uses if mode.uses is None else mode.uses for mode in job.modes] or [job.uses]
     needs = (
-        frozenset((u.resource, u.amount) for u in uses if u.first is u.last is None)
+        frozenset((u.resource, u.amount) for u in uses if is_held_throughout(u))
         - {(u.resource, u.amount) for u in uses if u.through_pauses}
         for uses in ways
     )
@@ -36,7 +38,7 @@ def with_breaks(instance: Instance) -> Instance:
         return instance
     is_switched = np.array([each.warm_up is not None for each in terms.machines])
     is_up, may_run = ~instance.is_down, instance.as_stated.may_run & ~is_switched
-    pinned = instance.replanning.pinned if instance.replanning else ()
+    pinned = pinned_jobs(instance)
 
     @cache
     def breaks(needs: frozenset[tuple[int, float]], machines: bytes) -> tuple[tuple[int, int], ...]:

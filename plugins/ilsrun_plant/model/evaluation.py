@@ -8,11 +8,12 @@ import numpy as np
 
 from ilsrun_plant.common.arrays import Floats
 from ilsrun_plant.model.carbon import at_billed_prices, carbon_price, emissions
+from ilsrun_plant.model.optional_parts import idle_jobs
 from ilsrun_plant.model.orders import buffered_jobs, weighted_jobs
 from ilsrun_plant.model.period import metered_in_period, period_end, without_later_prices
 from ilsrun_plant.model.power_margin import billed_peaks, margin_of, period_peaks
 from ilsrun_plant.model.rounding import idling_in_jobs, rounds_lateness, true_ends, true_tardiness
-from ilsrun_plant.model.runs import in_lots, lots_by_process
+from ilsrun_plant.model.runs import all_lots, in_lots
 from ilsrun_plant.model.violations import worded
 from ilsrun_pmstvp import Instance, Schedule, Violation
 from ilsrun_pmstvp.analysis import Evaluation
@@ -55,11 +56,8 @@ class PlanEvaluation(Evaluation):
         if end == instance.n_slots:
             return {}
         free = Evaluation(without_later_prices(instance), self._with_flows)
-        within, shop, battery = (
-            free.cost_lines(self._true_loads),
-            instance.shop,
-            instance.bill.battery,
-        )
+        within = free.cost_lines(self._true_loads)
+        shop, battery = instance.shop, instance.bill.battery
         lines = {line: each - within.get(line, 0.0) for line, each in self._lines.items()}
         chances = instance.bill.scenarios.probability
         own = {peak.cost_line: peak.costs(self.purchase) for peak in period_peaks(instance)}
@@ -143,7 +141,7 @@ class PlanEvaluation(Evaluation):
     @cached_property
     def _lines(self) -> dict[str, float]:
         lines, instance = self.cost_lines(self._true_loads), self.instance
-        lots = [job for own in lots_by_process(instance).values() for job in own]
+        lots = all_lots(instance)
         # A lot that does not run is no skipped job.
         if instance.shop.skipping and not np.delete(instance.is_optional, lots).any():
             del lines[instance.shop.skipping.cost_line]
@@ -160,8 +158,8 @@ class PlanEvaluation(Evaluation):
         jobs = np.flatnonzero(placed & (end > 0) & (end <= instance.n_slots))
         energies = idling_in_jobs(instance)[jobs, machine[jobs]]
         idling = np.bincount(end[jobs] - 1, energies, instance.n_slots).astype(np.float64)
-        if instance.replanning and instance.replanning.idle_jobs:
-            draws = cells.draw * np.isin(cells.job, list(instance.replanning.idle_jobs))
+        if idle := list(idle_jobs(instance)):
+            draws = cells.draw * np.isin(cells.job, idle)
             idling += np.bincount(cells.slot, draws, instance.n_slots)
         return idling
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ilsrun_pmstvp import Instance
 from ilsrun_pmstvp.analysis import Timeline
+from ilsrun_pmstvp.records import Use
 
 
 class Holding(NamedTuple):
@@ -43,3 +44,8 @@ def holdings_of(instance: Instance, timeline: Timeline) -> list[Holding]:
     times = held.resource[firsts], held.slot[firsts], held.slot[lasts] + 1
     columns = *times, held.amount[firsts], held.job[firsts], held.in_setup[firsts]
     return sorted(map(Holding, *(each.tolist() for each in columns)))
+
+
+def is_held_throughout(use: Use) -> bool:
+    """Rather than only at the job's beginning or end."""
+    return use.first is None and use.last is None

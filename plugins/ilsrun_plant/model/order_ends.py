@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsrun_plant.common.arrays import Floats
-from ilsrun_plant.model.orders import idle_jobs
+from ilsrun_plant.model.optional_parts import idle_jobs
 from ilsrun_plant.model.rounding import true_ends
 from ilsrun_pmstvp import Instance
 from ilsrun_pmstvp.analysis import Timeline

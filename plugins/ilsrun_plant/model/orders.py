@@ -1,6 +1,5 @@
 """The orders that jobs belong to, and the jobs that are overdue."""
 
-from collections.abc import Collection
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -23,11 +22,6 @@ def earliest_due(instance: Instance) -> Ints:
     """[job]: its due slot, hard or soft."""
     lateness = instance.shop.lateness
     return np.minimum(instance.due, lateness.due) if lateness else instance.due
-
-
-def idle_jobs(instance: Instance) -> Collection[int]:
-    """A re-plan holds a switched machine's past idling as jobs, which nobody is shown."""
-    return instance.replanning.idle_jobs if instance.replanning else ()
 
 
 def order_label(instance: Instance, jobs: list[int]) -> str:

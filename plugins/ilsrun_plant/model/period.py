@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from ilsrun_plant.common.arrays import Flags, Ints
+from ilsrun_plant.model.optional_parts import with_reporting
 from ilsrun_plant.model.orders import orders_of
 from ilsrun_pmstvp import Instance, Schedule
 from ilsrun_pmstvp.analysis import Evaluation, baseline_for
-from ilsrun_pmstvp.records import Reporting
 
 # The summary, the workbook and the report all ask for the same derived instances.
 _narrowed: WeakKeyDictionary[Instance, Instance] = WeakKeyDictionary()
@@ -41,8 +41,7 @@ def due_after_last_slot(instance: Instance) -> Flags:
 
 
 def with_period_end(instance: Instance, end: int) -> Instance:
-    reporting = attrs.evolve(instance.reporting or Reporting(), period_end=end)
-    return attrs.evolve(instance, reporting=reporting)
+    return with_reporting(instance, period_end=end)
 
 
 def with_windows(instance: Instance, release: Ints, due: Ints) -> Instance:

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from ilsrun_plant.model.optional_parts import with_reporting
 from ilsrun_plant.model.period import metered_in_period
 from ilsrun_pmstvp import Instance
 from ilsrun_pmstvp.analysis import Peak, stated_limits
-from ilsrun_pmstvp.records import Reporting
 
 
 class PowerMargin(NamedTuple):
@@ -102,5 +102,4 @@ def with_power_margin(instance: Instance, share: float) -> Instance:
         "the limits shown are lowered for that"
     )
     changed = instance.replace(order_book=book, notes=(*instance.notes, note), **changes)
-    reporting = attrs.evolve(instance.reporting or Reporting(), power_margin=(*margin,))
-    return attrs.evolve(changed, reporting=reporting)
+    return with_reporting(changed, power_margin=(*margin,))

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ilsrun_plant.common.arrays import Flags, Floats, Ints
+from ilsrun_plant.model.optional_parts import first_open_slot
 from ilsrun_plant.model.order_ends import OrderEnd, due_slots
 from ilsrun_plant.model.rounding import true_ends
 from ilsrun_plant.model.unrounded_times import slot_hours
-from ilsrun_plant.model.utilisation import first_open_slot
 from ilsrun_pmstvp import TOLERANCE, Instance
 from ilsrun_pmstvp.analysis import Evaluation, Timeline
 
@@ -28,7 +28,7 @@ Claim = tuple[int, float, int, int]
 def late_with_longer_runs(
     plan: Evaluation, orders: Sequence[OrderEnd], per_cent: float
 ) -> list[OrderEnd]:
-    """Those that are on time as planned. None if the plan breaks rules, as it cannot be kept."""
+    """Of the orders that are on time as planned. Empty if the plan breaks rules."""
     on_time = [order for order in orders if order.slack is not None and not order.is_late]
     if not (on_time and plan.is_feasible):
         return []
@@ -56,12 +56,9 @@ class _RightShift:
             self._setup[setups.job] = shop.changeovers.slots[setups.entry]
         self._waits = defaultdict[int, list[tuple[int, int]]](list)
         if links := shop.links:
-            for earlier, later, wait in zip(
-                links.earlier, links.later, links.min_wait, strict=True
-            ):
-                self._waits[timeline.lead.item(later)] += [
-                    (int(earlier), int(wait))
-                ] * timeline.placed.item(earlier)
+            for link in np.flatnonzero(timeline.placed[links.earlier]).tolist():
+                wait = links.earlier.item(link), links.min_wait.item(link)
+                self._waits[timeline.lead.item(links.later.item(link))].append(wait)
 
     def _continued(self, by_slot: Flags | Floats) -> Flags | Floats:
         """After the last slot, the last week repeats, or else the last day."""

@@ -34,11 +34,8 @@ def rounding_fact(instance: Instance, plan: Evaluation | None = None) -> dict[st
     else:
         timeline, shop = plan.timeline, instance.shop
         for job, machine, _ in plan.schedule.rows():
-            lost["run times"] += (
-                spare(book.jobs[job].minutes[machine])
-                if book.jobs[job].minutes and instance.modes.counts[job] == 1
-                else 0
-            )
+            if book.jobs[job].minutes and instance.modes.counts[job] == 1:
+                lost["run times"] += spare(book.jobs[job].minutes[machine])
         if shop.changeovers and len(shop.changeovers.slots) == len(book.changeover_minutes) + 1:
             used = shop.changeovers.entries_used(timeline).tolist()
             lost["changeovers"] = sum(spare(book.changeover_minutes[at - 1]) for at in used if at)

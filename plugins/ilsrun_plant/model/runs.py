@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from ilsrun_plant.model.optional_parts import pinned_jobs, with_reporting
 from ilsrun_pmstvp import UNPLACED, Instance, Schedule
-from ilsrun_pmstvp.records import Replanning, Reporting
+from ilsrun_pmstvp.records import Replanning
 
 RUN_NAME = re.compile(r"(.*?)(?:, run \d+)?", re.IGNORECASE | re.DOTALL)
 
@@ -37,6 +38,10 @@ def lots_by_process(instance: Instance) -> Mapping[str, list[int]]:
         if entry.process:
             lots.setdefault(entry.process, []).append(job)
     return lots
+
+
+def all_lots(instance: Instance) -> list[int]:
+    return [job for lots in lots_by_process(instance).values() for job in lots]
 
 
 def is_lot(instance: Instance, job: int) -> bool:
@@ -94,14 +99,13 @@ def in_runs(instance: Instance, schedule: Schedule) -> tuple[Instance, Schedule]
         order_book=attrs.evolve(book, jobs=tuple(entries)),
         replanning=instance.replanning and _renumbered(instance.replanning, groups, index),
     )
-    reporting = attrs.evolve(instance.reporting or Reporting(), in_lots=(instance, schedule))
     places = attrs.evolve(
         schedule,
         machine=schedule.machine[firsts],
         start=schedule.start[firsts],
         mode=None if schedule.mode is None else schedule.mode[firsts],
     )
-    return attrs.evolve(joined, reporting=reporting), places
+    return with_reporting(joined, in_lots=(instance, schedule)), places
 
 
 def _adjacent(instance: Instance, schedule: Schedule) -> list[list[int]]:
@@ -151,7 +155,7 @@ def place_runs(
 
     A lot that a re-plan has pinned takes its own place. The last lot runs if half of it fits.
     """
-    pinned = instance.replanning.pinned if instance.replanning else frozenset()
+    pinned = pinned_jobs(instance)
     free, fixed = {}, {}
     for process, lots in lots_by_process(instance).items():
         free[process] = [job for job in reversed(lots) if job not in pinned]

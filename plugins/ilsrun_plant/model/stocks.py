@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from ilsrun_plant.model.runs import lots_by_process
+from ilsrun_plant.common.arrays import rounded
+from ilsrun_plant.model.runs import all_lots
 from ilsrun_pmstvp import TOLERANCE, Instance, wording
 from ilsrun_pmstvp.analysis import Timeline
 from ilsrun_pmstvp.records import Flow, Stock
@@ -28,7 +29,7 @@ def stock_unit(instance: Instance, stock: int) -> str:
 
 
 def amount_words(instance: Instance, stock: int, amount: float) -> str:
-    return f"{round(amount, 3) + 0.0:,.10g} {stock_unit(instance, stock)}".strip()
+    return f"{rounded(amount, 3):,.10g} {stock_unit(instance, stock)}".strip()
 
 
 def flows_in_mode(instance: Instance, job: int, mode: int) -> tuple[Flow, ...]:
@@ -82,20 +83,16 @@ def shortfalls(instance: Instance) -> Iterator[str]:
         alone = rule.initial[at] - np.append(0.0, rule.demand[at].cumsum())
         least = np.full(len(alone), rule.least[at])
         least[-1] = max(least[-1], rule.final[at])
-        for sign, limits, help_, side in (
+        most = np.full(len(alone), rule.most[at])
+        for sign, limits, verb, side in (
             (1, least, "fills", "less than the {} that it must hold"),
-            (
-                -1,
-                np.full(len(alone), rule.most[at]),
-                "empties",
-                "more than the {} that it can hold",
-            ),
+            (-1, most, "empties", "more than the {} that it can hold"),
         ):
             best = alone + sign * _most_moved(instance, at, sign)
             for slot in np.flatnonzero(sign * (limits - best) > TOLERANCE)[:1].tolist():
                 level, limit = (amount_words(instance, at, e[slot]) for e in (best, limits))
                 yield (
-                    f"even if all that {help_} stock {label} runs as early as it can, it holds "
+                    f"even if all that {verb} stock {label} runs as early as it can, it holds "
                     f"{level} at {wording.moment(instance, slot)}, {side.format(limit)}"
                 )
 
@@ -103,7 +100,7 @@ def shortfalls(instance: Instance) -> Iterator[str]:
 def _most_moved(instance: Instance, stock: int, sign: int) -> np.ndarray:
     """[boundary]: each machine at its best rate whenever it is up, and each job once released."""
     moved, rates = np.zeros(instance.n_slots + 1), np.zeros(instance.n_machines)
-    lots = {job for own in lots_by_process(instance).values() for job in own}
+    lots = set(all_lots(instance))
     may_run = instance.may_run
     for job, modes in enumerate(instance.modes.counts.tolist()):
         amount = max(

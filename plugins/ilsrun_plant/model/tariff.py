@@ -11,6 +11,7 @@ import numpy as np
 
 from ilsrun_plant.common.arrays import Flags, Floats, Ints
 from ilsrun_plant.model.power_margin import billed_peaks
+from ilsrun_plant.model.unrounded_times import slot_hours
 from ilsrun_pmstvp import Instance
 
 # The name of a price that has only one component.
@@ -157,7 +158,7 @@ def stated_peaks(instance: Instance) -> dict[str, BilledPeak]:
 
 def tariff_of(instance: Instance) -> Tariff:
     """Any instance's tariff, at its present prices and with its peaks so far."""
-    hours = instance.calendar.slot_hours if instance.calendar else 1.0
+    hours = slot_hours(instance)
     stated = stated_tariff(instance) or Tariff(
         slot_hours=hours, components={ENERGY: instance.buy}, sell=instance.sell
     )

@@ -12,6 +12,7 @@ import numpy as np
 from ilsrun_plant.common.arrays import Flags, Floats
 from ilsrun_plant.model.holdings import holdings_of, resource_names, tools_of
 from ilsrun_plant.model.machine_groups import machine_groups
+from ilsrun_plant.model.optional_parts import first_open_slot, machine_label
 from ilsrun_plant.model.period import period_end
 from ilsrun_pmstvp import Instance, wording
 from ilsrun_pmstvp.analysis import Evaluation
@@ -135,14 +136,8 @@ class Utilisation:
             yield Load(names[at], TOOL if at in tools else RESOURCE, used[at], available)
 
 
-def first_open_slot(instance: Instance) -> int:
-    return instance.replanning.now if instance.replanning else 0
-
-
 def _group_name(instance: Instance, machines: list[int]) -> str:
-    *others, last = names = [
-        instance.machine_name(at) if instance.machine_names else f"machine {at}" for at in machines
-    ]
+    *others, last = names = [machine_label(instance, at) for at in machines]
     if len(names) > wording.MOST_NAMES:
         return wording.listed(names)
     return f"{', '.join(others)} and {last}" if others else last

@@ -1,6 +1,7 @@
 """Violations with the planner's own times, where the instance has them rounded or frozen."""
 
 from ilsrun_plant.model import unrounded_times
+from ilsrun_plant.model.optional_parts import pinned_jobs
 from ilsrun_plant.model.stocks import stock_unit
 from ilsrun_plant.model.unrounded_times import UnroundedPhrases, clock
 from ilsrun_pmstvp import Instance, Violation, wording
@@ -11,7 +12,7 @@ def worded(instance: Instance, violations: list[Violation]) -> list[Violation]:
     if not (instance.order_book or instance.replanning):
         return violations
     instance, found, moved = instance.as_stated, [], set[tuple[int, ...]]()
-    pinned = instance.replanning.pinned if instance.replanning else ()
+    pinned = pinned_jobs(instance)
     added = {rule.name for rule in instance.added_rules}
     for each in violations:
         if each.rule in added:
@@ -29,12 +30,8 @@ def _message(instance: Instance, violation: Violation) -> str:
     if rule == "link" and amounts["wait"] >= 0:
         return message + UnroundedPhrases(instance).rounding()
     if rule == "stock" and (unit := stock_unit(instance, int(amounts["stock"]))):
-        head, _, tail = message.rpartition(" at " + wording.moment(instance, slots.stop))
-        return (
-            f"{head} {unit} at {wording.moment(instance, slots.stop)}{tail} {unit}"
-            if head
-            else message
-        )
+        head, when, tail = message.rpartition(" at " + wording.moment(instance, slots.stop))
+        return f"{head} {unit}{when}{tail} {unit}" if head else message
     if rule == "break" and instance.order_book:
         return message.replace("in one of its breaks", "when a resource that it needs is away")
     if machine is None or not 0 <= machine < instance.n_machines:

@@ -5,6 +5,7 @@ import numpy as np
 
 from ilsrun_plant.common.arrays import rounded
 from ilsrun_plant.model.evaluation import NOT_MONEY, PlanEvaluation
+from ilsrun_plant.model.optional_parts import first_open_slot
 from ilsrun_plant.model.period import period_baseline
 from ilsrun_plant.model.power_margin import period_peaks
 from ilsrun_plant.money.peaks import billing_period
@@ -59,7 +60,7 @@ class Saving:
         merged = {BILL: sum(saved.pop(line) for line in self.on_bill)} | saved
         # Sums of the same amounts in another order must not show as a saving.
         noise = 1e-12 * sum(map(abs, self.before.values()))
-        return {line: round(each, 9) * (abs(each) > noise) + 0.0 for line, each in merged.items()}
+        return {line: rounded(each) if abs(each) > noise else 0.0 for line, each in merged.items()}
 
     @property
     def headline(self) -> float:
@@ -93,7 +94,7 @@ class Saving:
         planned = " and ".join(words for rule, words in helps.items() if rule in instance.rules)
         if planned and self.method != "the plan itself":
             text += f", with {planned} planned for that"
-        if instance.replanning and instance.replanning.now:
+        if first_open_slot(instance):
             text += ", counting only what is not frozen"
         return {LABEL: text} | beside
 

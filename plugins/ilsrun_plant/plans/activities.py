@@ -51,13 +51,8 @@ def _changeovers(instance: Instance, timeline: Timeline) -> Iterator[Activity]:
         return
     family = rule.first_family.tolist()
     setups = rule.setups(timeline)
-    times = dict(
-        zip(
-            setups.job.tolist(),
-            zip(setups.begin.tolist(), setups.end.tolist(), strict=True),
-            strict=True,
-        )
-    )
+    spans = zip(setups.begin.tolist(), setups.end.tolist(), strict=True)
+    times = dict(zip(setups.job.tolist(), spans, strict=True))
     for job in sorted(timeline.sequences()[0].tolist(), key=timeline.start.item):
         machine, start = int(timeline.machine[job]), int(timeline.start[job])
         old, new = family[machine], int(rule.family[job])

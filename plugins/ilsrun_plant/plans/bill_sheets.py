@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilsrun_plant.common.arrays import Floats
+from ilsrun_plant.common.arrays import Floats, rounded
 from ilsrun_plant.model.evaluation import NOT_MONEY
 from ilsrun_plant.model.period import metered_in_period, period_end
 from ilsrun_plant.model.power_margin import period_peaks
@@ -40,7 +40,7 @@ def bill_sheet(content: Content) -> Sheet:
         table[f"{NOT_MONEY}: added to the objective for {purpose}"] = [weight]
     table |= invoice_rows(content, saving)
     rows: list[list[Cell]] = [
-        [line, *(round(amount, 9) + 0.0 for amount in each), *[None] * (len(total) - len(each))]
+        [line, *map(rounded, each), *[None] * (len(total) - len(each))]
         for line, each in table.items()
     ]
     currency = f" in {instance.calendar.currency}" if instance.calendar else ""

@@ -56,16 +56,13 @@ def _new_peaks(content: Content) -> Iterator[Fact]:
         charge = stated[peak.cost_line].charge if peak.cost_line in stated else peak.cost_line
         rates = bill.scenarios.probability @ np.maximum(peak.rates(content.purchase), 0.0)
         highest: dict[tuple[int, int], float] = {}
-        for period, rate in [
-            (int(peak.periods[0]), None),
-            *zip(peak.periods.tolist(), rates.tolist(), strict=True),
-        ]:
+        for period, rate in zip(peak.periods.tolist(), rates.tolist(), strict=True):
             begin, end = edges[period : period + 2]
             assert isinstance(begin, datetime) and isinstance(end, datetime)
             month = begin.year, begin.month
-            if rate is None:
-                highest[month] = peak.paid
-            elif rate > highest.get(month, 0.0) * (1 + 1e-9):
+            # What is paid already counts in the first month only.
+            highest = highest or {month: peak.paid}
+            if rate > highest.get(month, 0.0) * (1 + 1e-9):
                 highest[month], kw = rate, round(rate / slot_hours(content.instance), 9)
                 yield Fact(PEAK_SO_FAR, time=begin, until=end, amount=kw, text=charge)
 

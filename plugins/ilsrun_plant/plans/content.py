@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsrun_plant.common.arrays import Floats
+from ilsrun_plant.common.arrays import Floats, rounded
 from ilsrun_plant.model.evaluation import PlanEvaluation
+from ilsrun_plant.model.optional_parts import idle_jobs
 from ilsrun_plant.model.period import has_open_end
 from ilsrun_plant.model.runs import in_runs
 from ilsrun_plant.model.stocks import flows_in_mode, stock_name
@@ -50,7 +51,7 @@ class Content(PlanEvaluation):
     @cached_property
     def jobs(self) -> list[int]:
         """Those that the tables list."""
-        idle = self.instance.replanning.idle_jobs if self.instance.replanning else ()
+        idle = idle_jobs(self.instance)
         return [job for job in range(self.instance.n_jobs) if job not in idle]
 
     @cached_property
@@ -77,7 +78,7 @@ class Content(PlanEvaluation):
         return time_of(self.instance, slot)
 
     def slack_hours(self, slots: float) -> float:
-        return round(slots * slot_hours(self.instance), 2) + 0.0
+        return rounded(slots * slot_hours(self.instance), 2)
 
     def heading(self, name: str, unit: str) -> str:
         return f"{name} {unit}" if self.instance.calendar else name

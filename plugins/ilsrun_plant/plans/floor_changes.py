@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from ilsrun_plant.model.optional_parts import all_machine_names
 from ilsrun_plant.plans import layout
 from ilsrun_plant.plans.floor_steps import FloorStep
 from ilsrun_plant.plans.names import finder, for_workbook, loosely
@@ -25,7 +26,7 @@ def floor_changes(instance: Instance, steps: Sequence[FloorStep]) -> list[Change
     replanning, calendar = instance.replanning, instance.calendar
     if not (replanning and replanning.handed_out and calendar):
         return None
-    find = finder([instance.machine_name(at) for at in range(instance.n_machines)], for_workbook)
+    find = finder(all_machine_names(instance), for_workbook)
     new = [
         Change(
             each.machine,

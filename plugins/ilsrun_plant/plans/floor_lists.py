@@ -8,14 +8,13 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ilsrun_plant.model.holdings import Holding, holdings_of, resource_names, tools_of
+from ilsrun_plant.model.optional_parts import first_open_slot, machine_label
 from ilsrun_plant.model.period import period_end
-from ilsrun_plant.model.utilisation import first_open_slot
 from ilsrun_plant.plans import layout
 from ilsrun_plant.plans.content import Cell, Sheet
 from ilsrun_plant.plans.floor import Floor
 from ilsrun_plant.plans.floor_changes import Change
 from ilsrun_plant.plans.floor_steps import FloorStep
-from ilsrun_plant.plans.job_status import machine_label
 from ilsrun_plant.plans.names import loosely
 from ilsrun_pmstvp import Instance
 from ilsrun_pmstvp.records import Shift

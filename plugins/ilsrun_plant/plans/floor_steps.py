@@ -7,6 +7,7 @@ from ilsrun_plant.common.arrays import periods_of
 from ilsrun_plant.model.batches import batches_of
 from ilsrun_plant.model.holdings import resource_names, setting_words
 from ilsrun_plant.model.modes import mode_label, uses_in_mode
+from ilsrun_plant.model.optional_parts import family_of, idle_jobs
 from ilsrun_plant.model.period import has_open_end, period_end
 from ilsrun_plant.plans import activities, layout
 from ilsrun_plant.plans.activities import Activity, activities_of
@@ -54,12 +55,12 @@ def floor_steps(plan: Evaluation) -> list[FloorStep]:
 
 def _jobs(plan: Evaluation) -> Iterator[Activity]:
     instance, timeline = plan.instance, plan.timeline
-    idle = instance.replanning.idle_jobs if instance.replanning else ()
+    idle = idle_jobs(instance)
     batches = batches_of(instance, timeline)
     for job in filter(timeline.placed.item, range(instance.n_jobs)):
         if job not in idle:
             machine, start, end = (int(each[job]) for each in timeline[1:4])
-            family = instance.terms.jobs[job].family if instance.terms else ""
+            family = family_of(instance, job)
             mode = mode_label(instance, job, timeline.mode[job])
             details = [
                 family,

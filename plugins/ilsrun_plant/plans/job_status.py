@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsrun_plant.model.moves_made import old_places
+from ilsrun_plant.model.optional_parts import machine_label
 from ilsrun_plant.model.order_ends import due_slot
 from ilsrun_plant.model.orders import listed_due
 from ilsrun_plant.model.rounding import true_ends
@@ -104,10 +105,6 @@ def due_label(instance: Instance, job: int) -> str:
         return clock(due) if isinstance(due, datetime) else str(due)
     slot = due_slot(instance, job)
     return "" if slot is None else wording.moment(instance, int(slot)).removeprefix("slot ")
-
-
-def machine_label(instance: Instance, machine: int) -> str:
-    return instance.machine_name(machine) if instance.machine_names else f"machine {machine}"
 
 
 def order_columns(instance: Instance) -> list[tuple[str, list[str]]]:

@@ -16,6 +16,9 @@ RUNS_IN, PRODUCED, LEVEL, MOVED, WITHOUT_RUNS = (
     *("runs in mode", "produced", "level taken over"),
     *("moved by a job", "level without runs"),
 )
+# The first of the rows `carried over` in a re-plan.
+PERIOD = "period begins"
+
 STOCKS = "stock levels"
 
 PLAN, VIOLATIONS, BILL, PEAKS = "schedule", "violations", "bill", "peaks"

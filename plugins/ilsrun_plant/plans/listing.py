@@ -9,6 +9,7 @@ from urllib.parse import quote, unquote
 
 from ilsrun_plant.common.words import heading_key
 from ilsrun_plant.model.modes import mode_names
+from ilsrun_plant.model.optional_parts import family_of
 from ilsrun_plant.model.orders import listed_due
 from ilsrun_plant.model.rounding import own_energy
 from ilsrun_plant.plans.names import loosely
@@ -100,8 +101,8 @@ def wall_time(time: datetime | date | None) -> str:
     return f"{time:%Y-%m-%dT%H:%M}".removesuffix("T00:00") if time else ""
 
 
-def of_columns(columns: Mapping[str, str]) -> tuple[str, str]:
-    """A listing's `number` and `columns`."""
+def number_and_checksum(columns: Mapping[str, str]) -> tuple[str, str]:
+    """A listing's `number` and `columns`, from the columns that are not planned with."""
     texts = {heading_key(name): loosely(text).removesuffix(".0") for name, text in columns.items()}
     filled = sorted(each for each in texts.items() if each[1])
     number = next((text for name, text in filled if name in _NUMBER_HEADINGS), "")
@@ -128,8 +129,8 @@ def listing_of(instance: Instance, job: int) -> Listing:
         next(iter(powers_of(instance, job)), 0.0),
         wall_time(entry.release),
         wall_time(listed_due(instance, job)),
-        instance.terms.jobs[job].family if instance.terms else "",
-        *of_columns(entry.columns),
+        family_of(instance, job),
+        *number_and_checksum(entry.columns),
     )
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from ilsrun_plant.model.optional_parts import machine_label
 from ilsrun_plant.model.period import has_open_end, period_end
 from ilsrun_plant.plans import layout
 from ilsrun_plant.plans.content import Cell, Content, Sheet
 from ilsrun_plant.plans.floor import Floor
 from ilsrun_plant.plans.floor_steps import FloorStep
-from ilsrun_plant.plans.job_status import machine_label
 from ilsrun_plant.plans.names import loosely, sheet_titles
 from ilsrun_plant.plans.refitting import checksum_of
 from ilsrun_plant.reading.shop.setups import NOT_SET_UP

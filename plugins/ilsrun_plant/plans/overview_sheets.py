@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ilsrun_plant.model.optional_parts import machine_label
 from ilsrun_plant.model.order_ends import OrderEnd, order_ends
 from ilsrun_plant.model.orders import listed_due
 from ilsrun_plant.model.period import period_end
@@ -11,7 +12,6 @@ from ilsrun_plant.model.utilisation import Utilisation
 from ilsrun_plant.plans import layout
 from ilsrun_plant.plans.content import Cell, Content, Sheet
 from ilsrun_plant.plans.floor_columns import floor_columns
-from ilsrun_plant.plans.job_status import machine_label
 
 
 def orders_sheet(content: Content) -> Sheet | None:
@@ -86,9 +86,8 @@ def load_sheet(content: Content) -> Sheet | None:
             if week.is_provisional and not used:
                 continue
             share = round(100 * used / available, 1) if available else None
-            marks = ["bottleneck"] * (load is usage.bottleneck) + [
-                "provisional"
-            ] * week.is_provisional
+            marks = ["bottleneck"] * (load is usage.bottleneck)
+            marks += ["provisional"] * week.is_provisional
             bold.update([len(rows)] * (load is usage.bottleneck))
             edges = content.when(week.begin), content.when(week.end)
             rows.append([load.name, load.kind, *edges, used, available, share, "; ".join(marks)])

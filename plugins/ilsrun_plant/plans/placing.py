@@ -10,8 +10,10 @@ from ilsrun.kit import unknown_name, warn
 from ilsrun_plant.common.arrays import Floats
 from ilsrun_plant.model.modes import mode_names
 from ilsrun_plant.model.moves_made import pinned_place
+from ilsrun_plant.model.optional_parts import all_machine_names, idle_jobs
 from ilsrun_plant.model.runs import Run, lots_by_process, place_runs
 from ilsrun_plant.model.unrounded_times import slot_hours
+from ilsrun_plant.plans import layout
 from ilsrun_plant.plans.refitting import checksum_of, refit
 from ilsrun_plant.plans.runs import process_finder
 from ilsrun_plant.plans.stored import BatteryRow, JobRow, OnRow, StoredPlan, Time
@@ -22,11 +24,11 @@ from ilsrun_pmstvp.analysis import Evaluation
 
 def schedule_from(instance: Instance, plan: StoredPlan) -> Schedule:
     """What is wrong with it shows as violations."""
-    if plan.facts and plan.facts[0].what == "period begins" and not instance.replanning:
+    if plan.facts and plan.facts[0].what == layout.PERIOD and not instance.replanning:
         warn(
             f"{plan.path} follows from an earlier plan; ilsrun.read_solved reads it with that past"
         )
-    find_machine = plan.finder([instance.machine_name(at) for at in range(instance.n_machines)])
+    find_machine = plan.finder(all_machine_names(instance))
     schedule = _jobs(instance, plan, find_machine)
     is_edited = plan.checksum != checksum_of(instance, schedule)
     if plan.on is not None and instance.shop.switching:
@@ -90,7 +92,7 @@ def _jobs(
         start = nearest_slot(instance, plan, row.start, row.place, outcome)
         rows.append((job, machine, start))
         to_check.setdefault(job, row)
-    for job in instance.replanning.idle_jobs if instance.replanning else ():
+    for job in idle_jobs(instance):
         rows.append((job, *pinned_place(instance, job)))
     schedule = Schedule.from_rows(instance, rows)
     schedule.faults += tuple(faults)

@@ -25,16 +25,11 @@ def plan_sheet(content: Content, version: int) -> Sheet:
     instance, timeline, shop = content.instance, content.timeline, content.instance.shop
     beside: list[tuple[str, list[Cell]]] = []
     if shop.modes:
-        modes = enumerate(timeline.mode.tolist())
-        beside.append(
-            (
-                "mode",
-                [
-                    mode_label(instance, *each) * timeline.placed.item(each[0]) or None
-                    for each in modes
-                ],
-            )
-        )
+        modes: list[Cell] = [
+            (mode_label(instance, job, mode) or None) if timeline.placed[job] else None
+            for job, mode in enumerate(timeline.mode.tolist())
+        ]
+        beside.append(("mode", modes))
     if batches := batches_of(instance, timeline):
         loads = map(batches.get, range(instance.n_jobs))
         beside.append(("batch load", [each.words(instance) if each else None for each in loads]))

@@ -210,6 +210,5 @@ def _battery(sheet: SheetReader, start: str = "start", end: str = "end") -> Iter
             sheet.time(row, start),
             sheet.time(row, end) if sheet.text(row, end) else None,
             sheet.number(row, "charging") if sheet.text(row, "charging") else 0.0,
-            sheet.number(row, "stored", "kWh") if sheet.text(row, "stored") else None,
             sheet.place(row),
         )

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from ilsrun_plant.common.arrays import corners_of
 from ilsrun_plant.model.period import period_end
 from ilsrun_plant.model.runs import is_lot
 from ilsrun_plant.model.stocks import flows_in_mode, stock_name, stock_unit
@@ -41,7 +40,6 @@ def level_facts(content: Content) -> Iterator[Fact]:
             if flow.at == "start" and 0 <= start <= instance.n_slots:
                 levels[flow.stock, start] -= flow.amount
     for at, own in enumerate(levels):
-        is_corner = np.pad(np.abs(np.diff(own, 2)) > 1e-9, 1, constant_values=True)
-        for slot in np.flatnonzero(is_corner).tolist():
+        for slot in corners_of(own):
             time, amount = calendar.time_of(slot), round(float(own[slot]), 9)
             yield Fact(layout.WITHOUT_RUNS, time=time, amount=amount, text=stock_name(instance, at))

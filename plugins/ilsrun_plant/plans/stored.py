@@ -58,8 +58,6 @@ class BatteryRow(NamedTuple):
     end: Time | None
     # In kW, or energy in a slot; negative when it discharges.
     charging: float
-    # At the row's end, as it was written: it does not follow an edit. CSV has none.
-    stored: float | None
     place: str
 
 

@@ -11,10 +11,10 @@ import numpy as np
 
 import ilsrun
 from ilsrun import Registry, Result
-from ilsrun_plant.advice.changes import job_rules
 from ilsrun_plant.advice.finder import SLOW_PARTS, without_costs
 from ilsrun_plant.common.arrays import Ints
 from ilsrun_plant.model.evaluation import PlanEvaluation
+from ilsrun_plant.model.optional_parts import job_rules
 from ilsrun_plant.promising.enquiry import Enquiry
 from ilsrun_plant.promising.list_search import ROUNDS, Deadline, Goal, ListSearch, Trial
 from ilsrun_plant.promising.overtime import Overtime, Window
@@ -137,7 +137,7 @@ class Promiser:
                 return None
             known = None
         trial = lists.trial(lists.old, goal)
-        trial = lists.calmest(goal, deadline.share(0.3)) if trial.penalty else trial
+        trial = lists.nearest_to_old(goal, deadline.share(0.3)) if trial.penalty else trial
         if trial.penalty and listed:
             trial = lists.insert(
                 listed.activities._replace(not_before=lists.first.not_before), goal
@@ -187,7 +187,7 @@ class Promiser:
         slots, trial = found
         changes = overtime.changes(slots)
         instance = self._enquiry.within(limits, **changes)
-        if (plan := self._mended(instance, trial.schedule, deadline)) is None:
+        if (plan := self._repaired(instance, trial.schedule, deadline)) is None:
             return None
         return Offer(
             self._cheapened(plan, limits, deadline, **changes), tuple(overtime.windows(slots))
@@ -195,10 +195,10 @@ class Promiser:
 
     def _checked(self, trial: Trial, limits: Ints, deadline: Deadline) -> Schedule | None:
         instance = self._enquiry.within(limits)
-        calm = self._lists.with_few_moves(trial, limits, Deadline(max(deadline.remaining, 0.3)))
-        return self._mended(instance, calm.schedule, deadline)
+        restored = self._lists.with_few_moves(trial, limits, Deadline(max(deadline.remaining, 0.3)))
+        return self._repaired(instance, restored.schedule, deadline)
 
-    def _mended(self, instance: Instance, plan: Schedule, deadline: Deadline) -> Schedule | None:
+    def _repaired(self, instance: Instance, plan: Schedule, deadline: Deadline) -> Schedule | None:
         if Evaluation(instance, plan).is_feasible:
             return plan
         result = self._solve(instance, plan, deadline, {"stop.target": 1e300})

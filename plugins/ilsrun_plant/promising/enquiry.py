@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from ilsrun import InputError
-from ilsrun_plant.advice.changes import job_rules
 from ilsrun_plant.common.arrays import Flags, Ints
 from ilsrun_plant.model.evaluation import PlanEvaluation
+from ilsrun_plant.model.optional_parts import job_rules
 from ilsrun_plant.model.unrounded_times import written_due
 from ilsrun_pmstvp import Instance, Schedule, wording
 from ilsrun_pmstvp.analysis import Evaluation

@@ -111,7 +111,7 @@ class ListSearch:
         self._scheduler.set_calendars(down, capacity)
         self._closed_before = _running_count(down)
 
-    def calmest(self, goal: Goal, deadline: Deadline) -> Trial:
+    def nearest_to_old(self, goal: Goal, deadline: Deadline) -> Trial:
         """The old list with the new orders, and its jobs started no earlier than the goal needs."""
         for slots in (0, self._horizon // 100, self._horizon // 25, self._horizon):
             activities = self.old._replace(not_before=self.old.not_before - slots)

@@ -15,7 +15,7 @@ from ilsrun_plant.common.spec import JobsFile, Plant
 from ilsrun_plant.common.units import minutes_in_heading, power_unit
 from ilsrun_plant.common.words import heading_key
 from ilsrun_plant.reading.orders.choice import choose_columns
-from ilsrun_plant.reading.orders.columns import COLUMNS, DRAWS, LENGTHS, PER_PIECE, PROGRESS
+from ilsrun_plant.reading.orders.columns import COLUMNS, LENGTHS, POWERS, PROGRESS, RUN_TIMES
 from ilsrun_plant.reading.orders.times import TIME_COLUMNS
 from ilsrun_plant.reading.plant_file import PlantFile, find_file
 from ilsrun_plant.reading.tables.columns import column_namer, read_list
@@ -29,7 +29,7 @@ _NOT_COPIED = (*TIME_COLUMNS, "after", *PROGRESS)
 _WITH_POINT = re.compile(r"\d+\.(\d\d?|\d{4,})")
 
 # Of each group a list has one column, so a further one would change how its own rows are read.
-_RIVALS = ({*LENGTHS, *PER_PIECE[:2]}, {*DRAWS, *PER_PIECE[2:]}, {"quantity", "pieces"})
+_RIVALS = (set(RUN_TIMES), set(POWERS), {"quantity", "pieces"})
 
 Cells = dict[int, str]
 

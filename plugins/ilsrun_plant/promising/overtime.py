@@ -9,14 +9,7 @@ import numpy as np
 from ilsrun_plant.common.arrays import Flags, Floats, Ints, periods_of
 from ilsrun_plant.model.unrounded_times import slots_of
 from ilsrun_plant.promising.enquiry import Enquiry
-from ilsrun_plant.promising.list_search import (
-    ROUNDS,
-    Deadline,
-    Goal,
-    ListSearch,
-    Trial,
-    apply_most,
-)
+from ilsrun_plant.promising.list_search import ROUNDS, Deadline, Goal, ListSearch, Trial, apply_most
 
 
 class Window(NamedTuple):
@@ -99,7 +92,7 @@ class Overtime:
         enquiry, goal, slots = self._enquiry, Goal(limits), self.most
         search = ListSearch(enquiry, seed)
         search.set_calendars(*self._calendars(slots))
-        if (best := search.calmest(goal, deadline.share(0.4))).penalty:
+        if (best := search.nearest_to_old(goal, deadline.share(0.4))).penalty:
             return None
 
         def cut(places: Sequence[int], length: int = 0, steps: int = 0) -> bool:

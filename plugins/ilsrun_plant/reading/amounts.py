@@ -59,11 +59,8 @@ def _read(plant: Plant, text: str, *, may_be_thousands: bool = False) -> float:
 
 def _money_unit(plant: Plant, text: str) -> Unit | None:
     unit = price_unit(text) if is_plain_price_unit(text) else None
-    if (
-        unit
-        and unit.currencies
-        and not set(unit.currencies) & set(plant_currencies(plant.currency))
-    ):
+    own = plant_currencies(plant.currency)
+    if unit and unit.currencies and set(unit.currencies).isdisjoint(own):
         raise InputError(f"the price is not in {plant.currency}, but in {unit.currencies[0]}")
     return unit
 

@@ -1,22 +1,21 @@
 """The holidays that bands and peak windows count as Sundays."""
 
+from collections.abc import Callable
 from datetime import date, timedelta
 from typing import Any
 
 from ilsrun import InputError
 from ilsrun.kit import located, match_keys
+from ilsrun_plant.common.arrays import Floats
+from ilsrun_plant.common.bands import band_means, read_bands
 from ilsrun_plant.common.days import Dates, DaysOff
 from ilsrun_plant.common.horizon import Horizon
-from ilsrun_plant.common.spec import Plant, setting
+from ilsrun_plant.common.spec import Plant, entries_of, setting
 from ilsrun_plant.common.time_reader import TimeReader
 from ilsrun_plant.reading.holidays import read_days_off
 from ilsrun_plant.reading.plant_file import PlantFile
 
 KEY = "tariff_holidays"
-
-
-def _listed(value: Any) -> list[Any]:
-    return [] if value is None or value is False else value if isinstance(value, list) else [value]
 
 
 def _days(items: list[Any], plant: Plant, horizon: Horizon) -> dict[date, str]:
@@ -39,8 +38,8 @@ def days_off_for(file: PlantFile, *, is_tariff: bool, is_named: bool) -> DaysOff
     plant, _, horizon, findings = file
     if is_tariff and plant.tariff_holidays is not None:
         with located(place="tariff_holidays"):
-            return DaysOff(_days(_listed(plant.tariff_holidays), plant, horizon))
-    items = _listed(plant.holidays) if is_tariff or is_named else []
+            return DaysOff(_days(entries_of(plant.tariff_holidays), plant, horizon))
+    items = entries_of(plant.holidays) if is_tariff or is_named else []
     if is_tariff:
         # The supplier knows nothing of the dates on which this plant closes or works.
         texts = [each for each in items if isinstance(each, str)]
@@ -56,7 +55,7 @@ def days_off_for(file: PlantFile, *, is_tariff: bool, is_named: bool) -> DaysOff
         names = _days(items, plant, horizon)
     if is_named:
         return DaysOff(names)
-    shifts = [each for each in _listed(plant.shifts) if isinstance(each, dict)]
+    shifts = [each for each in entries_of(plant.shifts) if isinstance(each, dict)]
     do_count = any("holidays" in match_keys(shift, ["holidays"]) for shift in shifts)
 
     def on_doubt(day: date) -> None:
@@ -72,3 +71,18 @@ def days_off_for(file: PlantFile, *, is_tariff: bool, is_named: bool) -> DaysOff
             findings.begin(KEY).details["not set"] = text
 
     return DaysOff(names, do_count, on_doubt)
+
+
+def read_band_means(
+    file: PlantFile,
+    written: list[Any],
+    number: Callable[[Any], float],
+    place: str,
+    *,
+    is_tariff: bool,
+) -> Floats:
+    """[slot]: the mean of the bands at `place`, with the holidays that apply to them."""
+    bands = read_bands(written, number, file.plant.date_order, place)
+    is_named = any(band.rule.names_holidays for band in bands)
+    days_off = days_off_for(file, is_tariff=is_tariff, is_named=is_named)
+    return band_means(bands, file.horizon, days_off, file.findings)

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from ilsrun import InputError
 from ilsrun.kit import unknown_name
+from ilsrun_plant.common.days import EPOCH
 from ilsrun_plant.common.horizon import time_text
-from ilsrun_plant.common.spec import DateOrder
+from ilsrun_plant.common.spec import DateOrder, entries_of
 from ilsrun_plant.common.time_reader import TimeReader
 
 # The package's kinds of day on which many plants close, though no law says so everywhere.
@@ -26,7 +27,7 @@ PARTLY_LISTED = ("BE", "BQ", "CV", "ES", "FR", "GB", "GQ", "IT", "NL", "NO", "UK
 
 _REGION = re.compile(r"([A-Za-z]{2,3})(?:[-_/ ](\w[\w -]{0,40}))?")
 
-_EPOCH = date(1970, 1, 1)
+
 # The prefix of a date that is worked although it is a holiday.
 _WORKED = "not "
 
@@ -102,7 +103,7 @@ def read_days_off(
 
     `on_doubt` is told of each day that may be off too, and that the key does not settle.
     """
-    items = [] if value is None or value is False else value if isinstance(value, list) else [value]
+    items = entries_of(value)
     if not all(isinstance(item, str | date) for item in items):
         advice = 'a region like "DE-BY", a date like 2025-12-24, or a list of such'
         raise InputError(f"expected {advice}")
@@ -142,4 +143,4 @@ def _day(times: TimeReader, text: str) -> date:
     stamp = times.read(text)
     if stamp.days is None or stamp.seconds:
         raise InputError(f"a holiday is a whole day, not {text!r}; for hours, use downtime")
-    return _EPOCH + timedelta(days=stamp.days)
+    return EPOCH + timedelta(days=stamp.days)

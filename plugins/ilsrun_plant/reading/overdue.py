@@ -5,10 +5,10 @@ import math
 import attrs
 import numpy as np
 
+from ilsrun_plant.model.optional_parts import job_rules
 from ilsrun_plant.model.orders import overdue_jobs, was_due, weighted_jobs
 from ilsrun_pmstvp import Instance, wording
 from ilsrun_pmstvp.analysis import earliest_ends
-from ilsrun_pmstvp.records import JobTerms
 
 NOTE = "overdue: "
 
@@ -27,7 +27,7 @@ def with_overdue_first(instance: Instance) -> Instance:
     assert instance.calendar
     ends, hours = earliest_ends(instance, jobs), instance.calendar.slot_hours
     hourly = 10.0 ** min(math.ceil(math.log10(max(_most_gain(instance) / hours, 1.0))), 9)
-    rules = list(instance.terms.jobs if instance.terms else [JobTerms()] * instance.n_jobs)
+    rules = job_rules(instance)
     for job, end in zip(jobs, ends, strict=True):
         rules[job] = attrs.evolve(rules[job], due=end, late_cost=hourly * hours)
     notes[0] += (

@@ -9,12 +9,11 @@ import numpy as np
 from ilsrun import InputError
 from ilsrun.kit import located, match_keys
 from ilsrun_plant.common.arrays import Floats
-from ilsrun_plant.common.bands import band_means, read_bands
 from ilsrun_plant.common.horizon import Horizon
 from ilsrun_plant.common.spec import EMISSIONS, PRICES, SeriesFile, setting
 from ilsrun_plant.reading import plausibility
 from ilsrun_plant.reading.amounts import has_unit, series_value
-from ilsrun_plant.reading.days_off import days_off_for
+from ilsrun_plant.reading.days_off import read_band_means
 from ilsrun_plant.reading.plant_file import PlantFile
 from ilsrun_plant.series.reader import VALUES_SHOWN, SeriesReader
 
@@ -71,10 +70,8 @@ def read_parts(
 def _stated_means(file: PlantFile, key: str, value: Any, place: str) -> Floats:
     if not isinstance(value, list):
         return np.full(file.horizon.slots, series_value(file.plant, key, value))
-    bands = read_bands(value, partial(series_value, file.plant, key), file.plant.date_order, place)
-    is_named = any(band.rule.names_holidays for band in bands)
-    days_off = days_off_for(file, is_tariff=key in PRICES, is_named=is_named)
-    return band_means(bands, file.horizon, days_off, file.findings)
+    number = partial(series_value, file.plant, key)
+    return read_band_means(file, value, number, place, is_tariff=key in PRICES)
 
 
 def _from_plant_file(file: PlantFile, key: str, value: Any, place: str) -> Floats:

@@ -28,10 +28,8 @@ class ActualEnds:
         source, handover, slot_at = self._source, self._handover, self._source.calendar.slot_at
         if row.end is None or row.end == row.written_end or not isinstance(row.start, datetime):
             return EndReading()
-        profile, present = (
-            handover.profile(source, piece, machine),
-            handover.corrections.get(piece.job),
-        )
+        profile = handover.profile(source, piece, machine)
+        present = handover.corrections.get(piece.job)
         takes = wording.duration(source.instance, len(profile))
         unused = f"takes {takes}, which its end does not match; the start counts"
         if not isinstance(row.end, datetime):

@@ -60,11 +60,8 @@ class ClosedTimes:
 
     def setup_begin(self, machine: int, start: int, entry: Changeover | None) -> int:
         """Of the changeover before a job that starts then."""
-        if (
-            entry is None
-            or not entry.pauses
-            or self._source.machine_terms(machine).warm_up is not None
-        ):
+        is_switched = self._source.machine_terms(machine).warm_up is not None
+        if entry is None or not entry.pauses or is_switched:
             return start - (entry.slots if entry else 0)
         earlier = (slot for slot in count(start - 1, -1) if not self.is_closed(machine, slot))
         return min(islice(earlier, entry.slots), default=start)

@@ -1,7 +1,6 @@
 """What the summary of a stored plan or of a re-plan may compare it with."""
 
-import attrs
-
+from ilsrun_plant.model.optional_parts import first_open_slot, with_reporting
 from ilsrun_plant.plans.reading import read_bill
 from ilsrun_plant.plans.refitting import checksum_of
 from ilsrun_plant.plans.stored import StoredPlan
@@ -9,14 +8,12 @@ from ilsrun_plant.replanning.handover import Handover
 from ilsrun_plant.replanning.source import Source
 from ilsrun_plant.replanning.thawing import thawed
 from ilsrun_pmstvp import Instance, Schedule
-from ilsrun_pmstvp.records import Reporting
 
 
 def with_unfrozen(instance: Instance, source: Source, handover: Handover) -> Instance:
-    if not (instance.replanning and instance.replanning.now):
+    if not first_open_slot(instance):
         return instance
-    reporting = attrs.evolve(instance.reporting or Reporting(), unfrozen=thawed(source, handover))
-    return attrs.evolve(instance, reporting=reporting)
+    return with_reporting(instance, unfrozen=thawed(source, handover))
 
 
 def with_written_bill(instance: Instance, schedule: Schedule, plan: StoredPlan) -> Instance:
@@ -26,5 +23,4 @@ def with_written_bill(instance: Instance, schedule: Schedule, plan: StoredPlan) 
     lines = read_bill(plan.path)
     if "total" not in lines:
         return instance
-    reporting = attrs.evolve(instance.reporting or Reporting(), written_lines=lines)
-    return attrs.evolve(instance, reporting=reporting)
+    return with_reporting(instance, written_lines=lines)

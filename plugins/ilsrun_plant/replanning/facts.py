@@ -17,6 +17,7 @@ from ilsrun_plant.plans.layout import (
     IDLED,
     LEVEL,
     MOVED,
+    PERIOD,
     PRODUCED,
     RELEASED,
     RUNS_IN,
@@ -38,13 +39,13 @@ from ilsrun_plant.replanning.handover import (
 from ilsrun_plant.replanning.source import Source
 from ilsrun_pmstvp.records import MAX_SLOTS, Fact
 
-PERIOD, FROZEN, CHARGE, OVER_LIMIT = "period begins", "frozen", "charge taken over", "over a limit"
+FROZEN, CHARGE, OVER_LIMIT = "frozen", "charge taken over", "over a limit"
 STAYS, DONE, INTERRUPTED = "stays", "minutes done before", "interrupted"
 WAS_PLANNED, NEW, RAN, BOUND = "was planned", "new", "ran", "waits on"
 SET_UP, ON, OFF, RAMPING, CHANGING = "set up for", "is on", "is off", "ramping", "changing over"
 OVERTIME, WAS_ON = "worked off shift", "was planned on"
 # The fields that each kind of fact must have.
-_NEEDS = {
+_REQUIRED_FIELDS = {
     **dict.fromkeys((PERIOD, FROZEN, OVER_LIMIT, OPEN_FROM), "time"),
     **dict.fromkeys((STAYS, WAS_PLANNED), "job machine time"),
     **dict.fromkeys((SET_UP, ON, OFF), "machine"),
@@ -67,6 +68,7 @@ _NEEDS = {
 }
 
 
+# Their amount may be negative.
 _SIGNED = (RAN, MOVED, WITHOUT_RUNS)
 
 
@@ -79,12 +81,12 @@ def facts_of(source: Source, handover: Handover) -> Iterator[Fact]:
         yield Fact(SET_UP, machine=name(machine), text=family)
     for machine, is_on in handover.is_on.items():
         yield Fact(ON if is_on else OFF, machine=name(machine))
-    for what, ends in _ends(handover).items():
+    for what, ends in _ends_by_kind(handover).items():
         yield from (Fact(what, machine=name(at), until=time(end)) for at, end in ends.items())
     if handover.charge is not None:
         yield Fact(CHARGE, amount=handover.charge)
     yield from handover.peaks
-    for what, periods in _periods(handover).items():
+    for what, periods in _periods_by_kind(handover).items():
         for machine, begin, end in periods:
             yield Fact(what, machine=name(machine), time=time(begin), until=time(end))
     yield from (Fact(OVER_LIMIT, time=time(slot)) for slot in handover.over_limit)
@@ -120,11 +122,11 @@ def _corrections(source: Source, handover: Handover) -> Iterator[Fact]:
             yield Fact(what, job_name, name(machines[-1]), amount=round(slots * minutes, 9))
 
 
-def _ends(handover: Handover) -> dict[str, dict[int, int]]:
+def _ends_by_kind(handover: Handover) -> dict[str, dict[int, int]]:
     return {RAMPING: handover.ramps_until, CHANGING: handover.changes_until, COLD: handover.cold_at}
 
 
-def _periods(handover: Handover) -> dict[str, list[tuple[int, int, int]]]:
+def _periods_by_kind(handover: Handover) -> dict[str, list[tuple[int, int, int]]]:
     return {OVERTIME: handover.overtime, WAS_ON: handover.old_on, IDLED: handover.idle_times}
 
 
@@ -185,9 +187,13 @@ class Names:
 def checked_facts(plan: StoredPlan) -> list[Fact]:
     facts = [attrs.evolve(fact, what=fold(fact.what)) for fact in plan.facts]
     for fact in facts:
-        if fact.what not in _NEEDS:
-            raise InputError(unknown_name("kind of row", fact.what, _NEEDS), place="carried over")
-        missing = [key for key in _NEEDS[fact.what].split() if getattr(fact, key) in (None, "")]
+        if fact.what not in _REQUIRED_FIELDS:
+            raise InputError(
+                unknown_name("kind of row", fact.what, _REQUIRED_FIELDS), place="carried over"
+            )
+        missing = [
+            key for key in _REQUIRED_FIELDS[fact.what].split() if getattr(fact, key) in (None, "")
+        ]
         amount = abs(fact.amount or 0) if fact.what in _SIGNED else fact.amount or 0
         if missing or not 0 <= amount < math.inf:
             fault = f"lacks its {missing[0]}" if missing else "has an amount below 0"
@@ -235,16 +241,16 @@ def handover_from(source: Source, facts: Sequence[Fact], names: Names) -> Handov
             scale = slots / len(whole_profile(source, found[0], machine))
             handover.corrections[found[0]] = Correction(scale, fact.what == TAKES)
         elif found and fact.what != STILL_RUNS:
-            _to_piece(handover, handover.piece(*found), fact, machine, slot(fact.time))
+            _apply_to_piece(handover, handover.piece(*found), fact, machine, slot(fact.time))
             if fact.what == WAS_PLANNED:
                 modes = mode_names(source.instance, found[0])
                 handover.piece(*found).old_mode = names.mode(modes, fact.text)
         elif fact.what == FINISHED and fact.time:
             handover.gone[fact.job] = fact.time
         elif machine is not None:
-            _to_machine(handover, fact, (machine, slot(fact.time), slot(fact.until)), names)
+            _apply_to_machine(handover, fact, (machine, slot(fact.time), slot(fact.until)), names)
         elif fact.what == FROZEN and fact.time:
-            handover.frozen_at = fact.time.astimezone(calendar.time_of(0).tzinfo)
+            handover.frozen_at = source.local(fact.time)
         elif fact.what == CHARGE:
             handover.charge = fact.amount
         elif fact.what == OVER_LIMIT:
@@ -254,7 +260,9 @@ def handover_from(source: Source, facts: Sequence[Fact], names: Names) -> Handov
     return handover
 
 
-def _to_piece(handover: Handover, piece: Piece, fact: Fact, machine: int | None, slot: int) -> None:
+def _apply_to_piece(
+    handover: Handover, piece: Piece, fact: Fact, machine: int | None, slot: int
+) -> None:
     if fact.what == WAS_PLANNED:
         piece.old_place = None if machine is None else (machine, slot)
     elif machine is not None:
@@ -274,13 +282,15 @@ def _to_piece(handover: Handover, piece: Piece, fact: Fact, machine: int | None,
         piece.is_bound = machine is not None
 
 
-def _to_machine(handover: Handover, fact: Fact, period: tuple[int, int, int], names: Names) -> None:
+def _apply_to_machine(
+    handover: Handover, fact: Fact, period: tuple[int, int, int], names: Names
+) -> None:
     machine, _, until = period
     if fact.what == SET_UP:
         handover.family[machine] = names.family(fact.text)
     elif fact.what in (ON, OFF):
         handover.is_on[machine] = fact.what == ON
-    elif fact.what in _ends(handover) and until > 0:
-        _ends(handover)[fact.what][machine] = until
-    elif fact.what in _periods(handover):
-        _periods(handover)[fact.what].append(period)
+    elif fact.what in _ends_by_kind(handover) and until > 0:
+        _ends_by_kind(handover)[fact.what][machine] = until
+    elif fact.what in _periods_by_kind(handover):
+        _periods_by_kind(handover)[fact.what].append(period)

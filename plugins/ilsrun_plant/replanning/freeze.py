@@ -27,7 +27,7 @@ def freeze_time(instance: Instance, moment: str, order: DateOrder | None = None)
         return moment_in(instance.calendar, TimeReader([moment], order).read(moment))
 
 
-def first_open_slot(instance: Instance, time: datetime | None) -> int:
+def freeze_slot(instance: Instance, time: datetime | None) -> int:
     assert instance.calendar
     slot = math.ceil(instance.calendar.slot_at(time)) if time else 0
     return min(max(slot, 0), instance.n_slots)
@@ -44,7 +44,7 @@ def freeze_before(instance: Instance, schedule: Schedule, moment: str) -> Instan
     """The same jobs, with each that starts before `moment` pinned where it is."""
     instance = instance.as_stated
     time = freeze_time(instance, moment) if instance.calendar else None
-    now = first_open_slot(instance, time) if time else _slot(instance, moment)
+    now = freeze_slot(instance, time) if time else _slot(instance, moment)
     timeline = Evaluation(instance, schedule).timeline
     started, ends = _started(instance, timeline, now), timeline.end
     is_outside = (schedule.start < 0) | (ends > instance.n_slots)

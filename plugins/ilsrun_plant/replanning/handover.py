@@ -168,10 +168,8 @@ def _share(source: Source, piece: Piece, minutes: float) -> float:
 
 
 def _between(profile: Floats, correction: Correction, first: float, last: float) -> Floats:
-    if (
-        correction.scale == 1
-        and max(abs(first - round(first)), abs(last - round(last))) < ERROR_MARGIN
-    ):
+    is_on_edges = max(abs(first - round(first)), abs(last - round(last))) < ERROR_MARGIN
+    if correction.scale == 1 and is_on_edges:
         return profile[round(first) : round(last)]
     edges = np.minimum(first + np.arange(max(math.ceil(last - first - ERROR_MARGIN), 0) + 1), last)
     # The energy so far, at the edges of the listed slots.

@@ -22,7 +22,7 @@ from ilsrun_plant.plans.stored import StoredPlan
 from ilsrun_plant.replanning.adjacent_rows import check_adjacent_rows
 from ilsrun_plant.replanning.closed_times import ClosedTimes
 from ilsrun_plant.replanning.facts import FROZEN, Names, checked_facts, period_of
-from ilsrun_plant.replanning.freeze import first_open_slot
+from ilsrun_plant.replanning.freeze import freeze_slot
 from ilsrun_plant.replanning.handover import EARLIER
 from ilsrun_plant.replanning.old_jobs import OldJob, OldJobReader, old_jobs_in, split_rest
 from ilsrun_plant.replanning.pairing import Pairing
@@ -53,7 +53,7 @@ class _Identifier:
         self._facts = facts = checked_facts(plan)
         calendar = source.calendar
         frozen_at = frozen_at or next((f.time for f in facts if f.what == FROZEN), None)
-        slot = first_open_slot(source.instance, frozen_at)
+        slot = freeze_slot(source.instance, frozen_at)
         starts = [row.start for row in plan.jobs if isinstance(row.start, datetime)]
         now, first = float(slot), min([0, *(math.floor(calendar.slot_at(t)) for t in starts)])
         if source.is_of_first_release and not (frozen_at or period_of(facts)):
@@ -199,11 +199,8 @@ class _Identifier:
     def _running_on(self, renamed: dict[str, str]) -> Iterator[Fact]:
         """A job that only a new one has pushed off the list is not finished by that."""
         for old, like in self._replaced:
-            if (
-                old.begun
-                and not old.is_finished
-                and (fact := still_running(self._source, old, like))
-            ):
+            is_under_way = old.begun and not old.is_finished
+            if is_under_way and (fact := still_running(self._source, old, like)):
                 left = wording.minutes((fact.amount or 0.0) - old.minutes_done)
                 name = renamed.get(old.name, old.name)
                 warn(

@@ -65,7 +65,7 @@ class IdleJobs:
         profile = np.full(end - begin, source.machine_terms(machine).idle)
         name = f"{instance.machine_name(machine)} idle from {wording.moment(instance, begin)}"
         terms = JobTerms(family=self._family(machine, begin))
-        if source.machine_terms(machine).capacity is not None:
+        if source.is_oven(machine):
             terms = attrs.evolve(terms, size=0.0)
         return NewJob.of_the_past(name, instance.n_machines, (machine, begin, end), profile, terms)
 

@@ -6,6 +6,7 @@ import attrs
 
 from ilsrun.kit import warn
 from ilsrun_plant.model.modes import mode_names, uses_in_mode
+from ilsrun_plant.model.optional_parts import job_rules
 from ilsrun_plant.model.stocks import flows_in_mode
 from ilsrun_plant.plans.layout import RUNS_IN
 from ilsrun_plant.plans.placing import mode_in
@@ -47,7 +48,7 @@ def with_modes(source: Source, modes: Mapping[int, int]) -> Source:
         return source
     instance = source.instance
     machines, allowed = range(instance.n_machines), instance.may_run
-    rules = [source.terms(job) for job in range(instance.n_jobs)]
+    rules = job_rules(instance)
     for job, mode in modes.items():
         own = rules[job].modes[mode]
         rules[job] = attrs.evolve(

@@ -15,7 +15,7 @@ from ilsrun_plant.plans.names import loosely
 from ilsrun_plant.reading.overdue import NOTE, with_overdue_first
 from ilsrun_plant.replanning.due_times import mark_overdue
 from ilsrun_plant.replanning.facts import facts_of
-from ilsrun_plant.replanning.freeze import first_open_slot, with_more_base_load
+from ilsrun_plant.replanning.freeze import freeze_slot, with_more_base_load
 from ilsrun_plant.replanning.handover import Handover
 from ilsrun_plant.replanning.idle_times import IdleJobs
 from ilsrun_plant.replanning.new_job import NewJob
@@ -35,7 +35,7 @@ ASSUMED_SHARE = 0.1
 
 
 def new_instance(source: Source, handover: Handover) -> Instance:
-    old, now = source.instance, first_open_slot(source.instance, handover.frozen_at)
+    old, now = source.instance, freeze_slot(source.instance, handover.frozen_at)
     machines = NewMachines(source, handover)
     jobs = NewJobs(source, handover, machines.down, now).jobs
     idle = IdleJobs(source, handover, jobs)
@@ -90,7 +90,7 @@ def new_instance(source: Source, handover: Handover) -> Instance:
         **_bill_arguments(source, handover),
     )
     if instance.shop.stocks:
-        past = Evaluation(instance, pinned_jobs(instance)).timeline
+        past = Evaluation(instance, pinned_schedule(instance)).timeline
         instance = stocks.with_levels_allowed(instance, past, now)
     instance = with_overdue_first(_with_past_allowed(instance, handover))
     if source.is_of_first_release and _is_only_narrower(instance, old):
@@ -99,7 +99,7 @@ def new_instance(source: Source, handover: Handover) -> Instance:
     return attrs.evolve(instance, replanning=attrs.evolve(replanning, facts=facts))
 
 
-def pinned_jobs(instance: Instance) -> Schedule:
+def pinned_schedule(instance: Instance) -> Schedule:
     assert instance.replanning
     rows = [(job, *pinned_place(instance, job)) for job in instance.replanning.pinned]
     return Schedule.from_rows(instance, rows)
@@ -193,7 +193,7 @@ def _with_past_allowed(instance: Instance, handover: Handover) -> Instance:
             grid_limit=np.where(is_over, np.inf, book.grid_limit),
         )
     if (rule := instance.shop.resources) and instance.terms:
-        held = rule.amounts(Evaluation(instance, pinned_jobs(instance)).timeline)
+        held = rule.amounts(Evaluation(instance, pinned_schedule(instance)).timeline)
         held[:, instance.replanning.now :] = 0.0
         if (held > rule.capacity).any():
             pairs = zip(instance.terms.resources, np.maximum(held, rule.capacity), strict=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ilsrun import InputError
 from ilsrun_plant.common.arrays import Flags, Floats
+from ilsrun_plant.model.holdings import is_held_throughout
 from ilsrun_plant.replanning.closed_times import ends_of
 from ilsrun_plant.replanning.handover import Handover, PastJob, Piece
 from ilsrun_plant.replanning.new_job import NewJob
@@ -38,7 +39,7 @@ class NewJobs:
         """What is in an oven stays there, whatever its size and its longest stay."""
         batches: dict[tuple[int, int], list[NewJob]] = {}
         for job in (each for each in self.jobs if each.is_pinned):
-            if self._source.machine_terms(job.machine).capacity is not None:
+            if self._source.is_oven(job.machine):
                 batches.setdefault((job.machine, job.release), []).append(job)
         for (machine, _), jobs in batches.items():
             end, size = max(job.due for job in jobs), sum(job.terms.size for job in jobs)
@@ -70,7 +71,7 @@ class NewJobs:
         length = max(int((~self._down[job.machine, job.start : job.end]).sum()), 1)
         profile, place = np.full(length, job.energy / length), (job.machine, job.start, job.end)
         terms = JobTerms(family=job.family, pauses=length < job.end - job.start)
-        if self._source.machine_terms(job.machine).capacity is not None:
+        if self._source.is_oven(job.machine):
             terms = attrs.evolve(terms, size=0.0)
         return NewJob.of_the_past(job.name, len(self._down), place, profile, terms)
 
@@ -136,7 +137,7 @@ class NewJobs:
         if earlier and source.resumes(piece.job, earlier[-1].machine or 0):
             done += sum(each.stopped_after or 0.0 for each in earlier)
         for use in source.terms(piece.job).uses:
-            if use.first is use.last is None:
+            if is_held_throughout(use):
                 yield use
                 continue
             first = max((use.first or 0) - int(done // source.calendar.slot_minutes), 0)

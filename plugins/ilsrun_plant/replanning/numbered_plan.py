@@ -9,6 +9,7 @@ import attrs
 from ilsrun import InputError
 from ilsrun.kit import read_json, structure
 from ilsrun_plant.model.modes import mode_label
+from ilsrun_plant.model.optional_parts import idle_jobs
 from ilsrun_plant.model.runs import in_runs
 from ilsrun_plant.plans.stored import BatteryRow, JobRow, OnRow, StoredPlan
 from ilsrun_pmstvp import Instance, Schedule
@@ -68,11 +69,9 @@ def facts_in(path: Path) -> StoredPlan:
 def as_stored_plan(instance: Instance, schedule: Schedule, plan: StoredPlan) -> StoredPlan:
     instance, schedule = in_runs(instance, schedule)
     assert instance.calendar
-    time, name, ends = (
-        instance.calendar.time_of,
-        instance.machine_name,
-        Evaluation(instance, schedule).timeline.end,
-    )
+    time = instance.calendar.time_of
+    name = instance.machine_name
+    ends = Evaluation(instance, schedule).timeline.end
     modes = {each[0]: each[1] for each in schedule.modes}
     jobs = [
         JobRow(
@@ -87,7 +86,7 @@ def as_stored_plan(instance: Instance, schedule: Schedule, plan: StoredPlan) -> 
             mode=mode_label(instance, job, modes.get(job, 0)),
         )
         for job, machine, start in schedule.rows()
-        if not (instance.replanning and job in instance.replanning.idle_jobs)
+        if job not in idle_jobs(instance)
     ]
     skipped = [job for job in schedule.unplaced().tolist() if instance.is_optional[job]]
     jobs += [JobRow(instance.job_name(job), "", None, None, f"job {job}") for job in skipped]
@@ -101,7 +100,7 @@ def as_stored_plan(instance: Instance, schedule: Schedule, plan: StoredPlan) -> 
     if schedule.battery is not None and len(schedule.battery) == len(meter):
         powers = schedule.battery / (meter.lengths * instance.calendar.slot_hours)
         battery = [
-            BatteryRow(time(begin), None, power, None, "battery")
+            BatteryRow(time(begin), None, power, "battery")
             for begin, power in zip(meter.begins.tolist(), powers.tolist(), strict=True)
         ]
     return attrs.evolve(plan, jobs=jobs, on=on, battery=battery)

@@ -10,7 +10,7 @@ import attrs
 from ilsrun_plant.common.horizon import slots_for
 from ilsrun_plant.plans.carried import FINISHED
 from ilsrun_plant.plans.layout import STILL_RUNS, TAKES, TAKES_WITH_DONE, carried_heading
-from ilsrun_plant.plans.listing import OFF_THE_LIST, Listing, of_columns, wall_time
+from ilsrun_plant.plans.listing import OFF_THE_LIST, Listing, number_and_checksum, wall_time
 from ilsrun_plant.plans.stored import JobRow, StoredPlan
 from ilsrun_plant.replanning.closed_times import ClosedTimes
 from ilsrun_plant.replanning.facts import DONE, INTERRUPTED, RAN, Names, period_of
@@ -18,7 +18,7 @@ from ilsrun_plant.replanning.handover import REST, whole_profile
 from ilsrun_plant.replanning.source import Source
 from ilsrun_pmstvp.records import Fact
 
-MOMENT = timedelta(seconds=1)
+ONE_SECOND = timedelta(seconds=1)
 
 
 @attrs.define(eq=False)
@@ -95,7 +95,6 @@ class OldJobReader:
     ) -> None:
         self._source, self._names, self._closed, self._now = source, names, closed, now
         self._began, self._calendar = period_of(facts), source.calendar
-        self._zone = source.calendar.time_of(0).tzinfo
 
     def read(self, old: OldJob, like: int | None) -> None:
         """`like` is a listed job of its name, for what the plan does not say."""
@@ -103,17 +102,17 @@ class OldJobReader:
         last, old.machine = old.last, self._names.machine(row.machine) if row else None
         for number, fact in old.facts:
             if fact.what == (DONE if number == last else INTERRUPTED):
-                old.minutes_before += self._on_its_machine(fact, old.machine, like)
+                old.minutes_before += self._minutes_on(fact, old.machine, like)
             elif fact.what in (TAKES, TAKES_WITH_DONE):
-                old.corrected_minutes = self._on_its_machine(fact, old.machine, like)
+                old.corrected_minutes = self._minutes_on(fact, old.machine, like)
         old.minutes_done = old.minutes_before
         old.begun = min(self._beginnings(old), key=datetime.timestamp, default=None)
         if any(number == last and fact.what == FINISHED for number, fact in old.facts):
             old.is_finished = old.is_finished_before_period = True
         elif row and isinstance(row.start, datetime):
-            self._walk(old, row, math.floor(self._calendar.slot_at(row.start) + 0.5), like)
+            self._read_progress(old, row, math.floor(self._calendar.slot_at(row.start) + 0.5), like)
 
-    def _on_its_machine(self, fact: Fact, machine: int | None, like: int | None) -> float:
+    def _minutes_on(self, fact: Fact, machine: int | None, like: int | None) -> float:
         """The fact's minutes, as the same share of the job on a machine of another speed."""
         there, minutes = self._names.machine(fact.machine), fact.amount or 0.0
         if like is None or machine is None or there is None:
@@ -131,25 +130,27 @@ class OldJobReader:
             return Listing()
         listing = Listing(family=row.family and self._names.family(row.family))
         if isinstance(row.due, datetime):
-            listing = listing._replace(due=wall_time(row.due.astimezone(self._zone)))
+            listing = listing._replace(due=wall_time(self._source.local(row.due)))
         elif row.due == "":
             listing = listing._replace(due="")
         headings = {each: carried_heading(each) for each in self._source.book.headings}
         if headings and all(each in row.columns for each in headings.values()):
-            number, columns = of_columns({key: row.columns[at] for key, at in headings.items()})
+            number, columns = number_and_checksum(
+                {key: row.columns[at] for key, at in headings.items()}
+            )
             listing = listing._replace(number=number, columns=columns)
         return listing
 
     def _beginnings(self, old: OldJob) -> Iterator[datetime]:
         for row in old.rows.values():
             if isinstance(row.start, datetime) and self._calendar.slot_at(row.start) < self._now:
-                yield row.start.astimezone(self._zone)
+                yield self._source.local(row.start)
         for _, fact in old.facts:
             time = {FINISHED: fact.time, DONE: self._began}.get(fact.what)
             if time:
-                yield (time - MOMENT).astimezone(self._zone)
+                yield self._source.local(time - ONE_SECOND)
 
-    def _walk(self, old: OldJob, row: JobRow, start: int, like: int | None) -> None:
+    def _read_progress(self, old: OldJob, row: JobRow, start: int, like: int | None) -> None:
         source, closed, machine = self._source, self._closed, old.machine
         slot_minutes = self._calendar.slot_minutes
         can_pause = machine is not None and (like is None or source.can_pause(like, machine))
@@ -169,10 +170,10 @@ class OldJobReader:
             old.minutes_in_row = worked_until(end)
             if machine is not None and like is not None and can_pause and not row.has_edited_end:
                 downtime = closed.count_broken_on_shift(machine, start, end) * slot_minutes
-                old.minutes_in_row += self._unforeseen(old, row, like, downtime)
+                old.minutes_in_row += self._unplanned_downtime(old, row, like, downtime)
         needed = old.minutes_in_row
         if needed is None or not row.has_edited_end:
-            whole = old.corrected_minutes or self._whole(old, like)
+            whole = old.corrected_minutes or self._listed_run_time(old, like)
             needed = needed if whole is None else whole - old.minutes_before
         if needed is None:
             old.is_finished = start < self._now
@@ -189,7 +190,7 @@ class OldJobReader:
         old.is_finished = start < self._now and worked_until(until) >= needed
         old.is_finished_before_period = start < 0 and worked_until(min(until, 0)) >= needed
 
-    def _unforeseen(self, old: OldJob, row: JobRow, like: int, downtime: int) -> float:
+    def _unplanned_downtime(self, old: OldJob, row: JobRow, like: int, downtime: int) -> float:
         """How much of the downtime within a row the old plan did not pause for, by its energy."""
         profile, slot = whole_profile(self._source, like, old.machine), self._calendar.slot_minutes
         expected = len(profile) * slot - old.minutes_before
@@ -197,7 +198,7 @@ class OldJobReader:
             expected = round(row.energy / float(profile.mean())) * slot
         return min(max(expected - (old.minutes_in_row or 0.0), 0.0), downtime)
 
-    def _whole(self, old: OldJob, like: int | None) -> float | None:
+    def _listed_run_time(self, old: OldJob, like: int | None) -> float | None:
         """None where the row says it better than the list."""
         if old.listing.minutes:
             return listed_minutes(self._source, old, like)

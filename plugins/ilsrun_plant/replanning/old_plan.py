@@ -14,19 +14,12 @@ from ilsrun.kit import warn
 from ilsrun_plant.common.arrays import Floats
 from ilsrun_plant.model.unrounded_times import clock
 from ilsrun_plant.plans.carried import FIRST_CHARGE, PEAK_SO_FAR
-from ilsrun_plant.plans.layout import WITHOUT_RUNS
+from ilsrun_plant.plans.layout import PERIOD, WITHOUT_RUNS
 from ilsrun_plant.plans.placing import flows_from, nearest_slot
 from ilsrun_plant.plans.stored import JobRow, StoredPlan
 from ilsrun_plant.replanning import rolling
 from ilsrun_plant.replanning.closed_times import ClosedTimes
-from ilsrun_plant.replanning.facts import (
-    PERIOD,
-    Names,
-    checked_facts,
-    handover_from,
-    period_of,
-    was_rolled,
-)
+from ilsrun_plant.replanning.facts import Names, checked_facts, handover_from, period_of, was_rolled
 from ilsrun_plant.replanning.handover import Handover, Piece
 from ilsrun_plant.replanning.old_jobs import OldJob
 from ilsrun_plant.replanning.precedence import DelistedJobs
@@ -50,10 +43,9 @@ class OldPlan:
         """The jobs in `waiting` cannot go on at once after a repair."""
         source, began = self._source, period_of(self._facts)
         if began and source.calendar.slot_at(began) > 0 and was_rolled(self._facts):
-            local = began.astimezone(source.calendar.time_of(0).tzinfo)
             raise InputError(
-                f"this plan begins at {clock(local)} and no longer holds what came before, "
-                "so the period cannot start earlier"
+                f"this plan begins at {clock(source.local(began))} and no longer holds what came "
+                "before, so the period cannot start earlier"
             )
         handover = self._carried_on(frozen_at)
         rows = self._rows(handover)
@@ -106,7 +98,6 @@ class OldPlan:
 
     def _rows(self, handover: Handover) -> list[Row]:
         source, plan, rows, seen = self._source, self._plan, [], set[tuple[int, int]]()
-        zone = source.calendar.time_of(0).tzinfo
         for stored in plan.jobs:
             piece = self._piece(handover, stored)
             if piece and (piece.job, piece.number) in seen:
@@ -119,7 +110,7 @@ class OldPlan:
                 outcome = f"job {stored.job!r} is taken to start"
                 slot = nearest_slot(source.instance, plan, stored.start, stored.place, outcome)
                 machine = self._names.machine(stored.machine)
-                rows.append(Row(stored, stored.start.astimezone(zone), slot, piece, machine))
+                rows.append(Row(stored, source.local(stored.start), slot, piece, machine))
         return rows
 
     def _piece(self, handover: Handover, stored: JobRow) -> Piece | None:

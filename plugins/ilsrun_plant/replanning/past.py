@@ -12,7 +12,7 @@ from ilsrun_plant.model.evaluation import PlanEvaluation
 from ilsrun_plant.model.unrounded_times import UnroundedPhrases
 from ilsrun_plant.replanning import freeze
 from ilsrun_plant.replanning.handover import Handover, Piece
-from ilsrun_plant.replanning.new_instance import pinned_jobs
+from ilsrun_plant.replanning.new_instance import pinned_schedule
 from ilsrun_plant.replanning.old_plan import OldPlan
 from ilsrun_plant.replanning.source import Source
 from ilsrun_pmstvp import Instance, Schedule, wording
@@ -29,7 +29,7 @@ def _pinned_pieces(source: Source, instance: Instance, handover: Handover) -> di
 def unable_to_resume(source: Source, instance: Instance, handover: Handover) -> set[int]:
     """The jobs that wait for a repair, and would then lack the power or the workers."""
     assert instance.replanning
-    now, pinned, involved = instance.replanning.now, pinned_jobs(instance), set[int]()
+    now, pinned, involved = instance.replanning.now, pinned_schedule(instance), set[int]()
     past = Evaluation(instance, pinned)
     timeline = past.timeline
     for each in past.violations:
@@ -48,7 +48,7 @@ def unable_to_resume(source: Source, instance: Instance, handover: Handover) -> 
 
 
 def _past(instance: Instance, old: OldPlan) -> Schedule:
-    past = pinned_jobs(instance)
+    past = pinned_schedule(instance)
     past.on, past.battery = old.periods_on(instance), old.flows(instance)
     return past
 
@@ -56,7 +56,7 @@ def _past(instance: Instance, old: OldPlan) -> Schedule:
 def with_machines_past(instance: Instance) -> Instance:
     """From what a plan's file carries, so that `check` closes the same past as `solve` did."""
     assert instance.replanning
-    past = pinned_jobs(instance)
+    past = pinned_schedule(instance)
     past.on = list(instance.replanning.old_on) or None
     closed = freeze.with_past_closed(instance, past, instance.replanning.now)
     return _with_short_runs_allowed(instance.replace(**closed), past) if closed else instance
@@ -75,11 +75,8 @@ def _with_short_runs_allowed(instance: Instance, past: Schedule) -> Instance:
                 rules[machine] = attrs.evolve(
                     terms, min_on=max(min(room, rules[machine].min_on), 0)
                 )
-    return (
-        instance
-        if rules == list(instance.terms.machines)
-        else instance.replace(machine_rules=rules)
-    )
+    is_same = rules == list(instance.terms.machines)
+    return instance if is_same else instance.replace(machine_rules=rules)
 
 
 def with_own_battery_past(instance: Instance, plan: Schedule) -> tuple[Instance, Schedule]:
@@ -126,7 +123,7 @@ def limits_broken(instance: Instance, old: OldPlan) -> list[int]:
 def warn_of_started_jobs(source: Source, instance: Instance, handover: Handover) -> None:
     """Of the rules that they break, and of what they make impossible."""
     assert instance.replanning
-    old, pinned = source.instance, pinned_jobs(instance)
+    old, pinned = source.instance, pinned_schedule(instance)
     timeline = Evaluation(instance, pinned).timeline
     for at, piece in _pinned_pieces(source, instance, handover).items():
         job = piece.job

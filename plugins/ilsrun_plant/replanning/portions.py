@@ -27,7 +27,7 @@ def _portion(source: Source, handover: Handover, piece: Piece) -> Portion:
     stopped = pieces[piece.number - is_rest]
     cause = "interrupted"
     if stopped.machine is not None and stopped.stopped_at:
-        when = clock(stopped.stopped_at.astimezone(source.calendar.time_of(0).tzinfo))
+        when = clock(source.local(stopped.stopped_at))
         cause += f" on {source.instance.machine_name(stopped.machine)} at {when}"
     listed = 1.0 if correction is None or correction.is_stretched else 1 / max(whole, 1.0)
     return Portion(

@@ -89,8 +89,9 @@ class Precedence:
             longest = None if most is None else max(int(most // calendar.slot_minutes), least)
             self._wait_for_finished(job, name, gone[name], Link(0, least, longest))
         if job.is_pinned:
-            # A job that began before the period has been told of its wait.
-            job.after_fixed *= not (job.piece and job.piece.worked)
+            # The wait of a job that began before the period was reported by an earlier plan.
+            if job.piece and job.piece.worked:
+                job.after_fixed = []
             return
         overtaken = {each for link in own for each in self._overtaken_by(link.job)}
         links += [Link(self._last[each]) for each in sorted(overtaken - {e.job for e in own})]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ilsrun.kit import warn
 from ilsrun_plant.model.period import has_open_end, period_end
 from ilsrun_plant.plans.carried import OPEN_FROM
-from ilsrun_plant.replanning.freeze import first_open_slot
+from ilsrun_plant.replanning.freeze import freeze_slot
 from ilsrun_plant.replanning.handover import Handover
 from ilsrun_plant.replanning.source import Source
 from ilsrun_pmstvp import Instance, Schedule, wording
@@ -23,7 +23,7 @@ def mark_provisional(
         end = period_end(instance)
     else:
         return
-    now = first_open_slot(instance, handover.frozen_at)
+    now = freeze_slot(instance, handover.frozen_at)
     if count := sum(end <= start < now for start in starts):
         warn(
             f"the old plan is provisional from {wording.moment(instance, end)}, yet the "

@@ -45,10 +45,9 @@ def _interrupted(source: Source, handover: Handover) -> Iterator[str]:
     for *_, piece, rest in (own for own in handover.pieces if len(own) > 1):
         if rest.ended or piece.stopped_at is None or piece.machine is None:
             continue
-        when = clock(piece.stopped_at.astimezone(source.calendar.time_of(0).tzinfo))
-        resumes = (rest.is_bound or rest.start is not None) and source.resumes(
-            piece.job, piece.machine
-        )
+        when = clock(source.local(piece.stopped_at))
+        has_machine = rest.is_bound or rest.start is not None
+        resumes = has_machine and source.resumes(piece.job, piece.machine)
         outcome = "is planned anew" if rest.start is None else "has started"
         yield (
             f"job {piece.name(instance)!r} on {wording.machine(instance, piece.machine)} at {when}"
@@ -62,8 +61,10 @@ def _state(source: Source, handover: Handover) -> Iterator[str]:
     for machine in range(instance.n_machines):
         states = []
         if (is_on := handover.is_on.get(machine)) is not None:
-            is_ramping = machine in handover.ramps_until
-            states.append((("off", "on"), ("cooling down", "warming up"))[is_ramping][is_on])
+            if machine in handover.ramps_until:
+                states.append("warming up" if is_on else "cooling down")
+            else:
+                states.append("on" if is_on else "off")
         if family := handover.family.get(machine):
             states.append(f"set up for {family}")
         if states:

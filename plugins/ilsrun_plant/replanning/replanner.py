@@ -26,7 +26,7 @@ from ilsrun_plant.replanning.modes import (
     with_begun_modes,
     with_modes,
 )
-from ilsrun_plant.replanning.new_instance import new_instance, pinned_jobs
+from ilsrun_plant.replanning.new_instance import new_instance, pinned_schedule
 from ilsrun_plant.replanning.numbered_plan import as_stored_plan, facts_in
 from ilsrun_plant.replanning.old_plan import OldPlan
 from ilsrun_plant.replanning.old_setups import with_old_setups
@@ -67,12 +67,10 @@ class Replanner:
         return with_own_battery_past(instance, schedule)
 
     def _solved_instance(self, plan: StoredPlan) -> Instance:
-        source, facts = (
-            with_unlisted_jobs(with_old_setups(self.source, plan), plan),
-            checked_facts(plan),
-        )
+        source = with_unlisted_jobs(with_old_setups(self.source, plan), plan)
+        facts = checked_facts(plan)
         if (began := period_of(facts)) and source.calendar.slot_at(began):
-            local = began.astimezone(source.calendar.time_of(0).tzinfo)
+            local = source.local(began)
             raise InputError(
                 f"this plan was made for a period from {clock(local)}, but the plant "
                 f"file's starts at {wording.moment(source.instance, 0)}"
@@ -116,16 +114,20 @@ class Replanner:
             instance = new_instance(source, handover)
         handover.old_on = old.periods_on(instance) or []
         handover.over_limit = limits_broken(instance, old)
-        note_past_switching(instance, pinned_jobs(instance), handover)
+        note_past_switching(instance, pinned_schedule(instance), handover)
         instance = with_past_frozen(new_instance(source, handover), old)
         assert instance.replanning
-        record = attrs.evolve(instance.replanning, renamed=renamed, follows=plan.checksum or "")
-        record = attrs.evolve(record, handed_out=tuple(plan.handed_out))
+        record = attrs.evolve(
+            instance.replanning,
+            renamed=renamed,
+            follows=plan.checksum or "",
+            handed_out=tuple(plan.handed_out),
+        )
         instance = attrs.evolve(instance, replanning=record)
         warn_of_started_jobs(source, instance, handover)
         instance = with_orders_released(instance, source.open_end)
         start = with_provisional(
-            source, handover, instance, unmoved(instance, pinned_jobs(instance))
+            source, handover, instance, unmoved(instance, pinned_schedule(instance))
         )
         start = with_later_runs(instance, plan, start)
         start.on, start.battery = old.periods_on(instance), old.flows(instance)
@@ -136,7 +138,6 @@ def _check_unresolved_links(source: Source, handover: Handover) -> None:
     """What the list refers to but lacks must be something that has run."""
     gone = DelistedJobs(source, handover)
     for job, name, error in source.unresolved_links:
-        if not (
-            gone.before(job) if name is None else gone.called(name, source.jobs[job].order_name)
-        ):
+        order = source.jobs[job].order_name
+        if not (gone.before(job) if name is None else gone.called(name, order)):
             raise error

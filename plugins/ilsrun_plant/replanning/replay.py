@@ -20,7 +20,7 @@ from ilsrun_plant.plans.stored import JobRow
 from ilsrun_plant.replanning.actual_ends import ActualEnds
 from ilsrun_plant.replanning.closed_times import ClosedTimes
 from ilsrun_plant.replanning.facts import Names
-from ilsrun_plant.replanning.freeze import first_open_slot
+from ilsrun_plant.replanning.freeze import freeze_slot
 from ilsrun_plant.replanning.handover import Correction, Handover, PastJob, Piece
 from ilsrun_plant.replanning.source import Source
 from ilsrun_plant.replanning.working_slots import WorkingSlots
@@ -55,10 +55,10 @@ class Replay:
         self._waiting, self._is_trial = waiting, is_trial
         self._source, self._handover, self._closed, self._names = source, handover, closed, names
         self._instance, self._calendar = source.instance, source.calendar
-        self._now = first_open_slot(self._instance, handover.frozen_at)
+        self._now = freeze_slot(self._instance, handover.frozen_at)
         self._actual_ends = ActualEnds(source, handover, closed, self._now)
         self._slots = WorkingSlots(source, handover, closed, self._now, waiting)
-        self._changeover: Callable[[int, str | None, str], int] = cache(source.changeover_slots)
+        self._setup_slots: Callable[[int, str | None, str], int] = cache(source.changeover_slots)
         self._family = {
             machine: handover.family.get(machine, source.machine_terms(machine).family)
             for machine in range(self._instance.n_machines)
@@ -80,21 +80,18 @@ class Replay:
         self._even_out_batches(rows)
         for row in sorted(rows, key=lambda row: row.time.timestamp()):
             if row.piece is None and (process := self._names.process(row.stored.job)):
-                self._produce(row, process)
+                self._play_run(row, process)
                 continue
             if row.piece is None:
-                self._unlisted(row)
+                self._play_delisted(row)
                 continue
             piece = self._handover.piece(row.piece.job, row.piece.number)
             if row.machine is None:
-                self._on_unlisted_machine(row, piece)
+                self._play_without_machine(row, piece)
             elif piece.is_open:
-                self._listed(row, piece, row.machine)
+                self._play_listed(row, piece, row.machine)
         for own in self._handover.pieces:
             self._end_if_nothing_is_left(own[-1])
-
-    def _is_oven(self, machine: int) -> bool:
-        return self._source.machine_terms(machine).capacity is not None
 
     def _even_out_batches(self, rows: list[Row]) -> None:
         """In a batch that began before the period, each job takes as long as the longest."""
@@ -104,7 +101,7 @@ class Replay:
                 row.piece
                 and row.machine is not None
                 and row.slot < 0
-                and self._is_oven(row.machine)
+                and self._source.is_oven(row.machine)
             ):
                 piece = self._handover.piece(row.piece.job, row.piece.number)
                 if not (piece.number or piece.worked or piece.job in self._handover.corrections):
@@ -115,7 +112,7 @@ class Replay:
                 if length < (longest := max(lengths.values())):
                     self._handover.corrections[job] = Correction(longest / length, True)
 
-    def _produce(self, row: Row, process: str) -> None:
+    def _play_run(self, row: Row, process: str) -> None:
         """A run goes on to the end of the lot that is under way, but for downtime."""
         machine, end = row.machine, self._written_end(row)
         if machine is None or end is None or row.slot >= self._now:
@@ -123,14 +120,18 @@ class Replay:
         job = lots_by_process(self._instance)[process][0]
         lot, family = self._instance.durations.item(job), self._source.terms(job).family
         end = min(end, self._now + (row.slot - self._now) % lot, self._instance.n_slots)
-        setup = self._changeover(machine, self._family[machine], family)
-        first = max(row.slot, self._last[machine][0] + setup if machine in self._last else row.slot)
+        setup = self._setup_slots(machine, self._family[machine], family)
+        first = self._after_last_job(machine, row.slot, setup)
         is_open = np.array([not self._closed.is_closed(machine, at) for at in range(first, end)])
         for begin, stop in periods_of(is_open) if is_open.size else ():
             if first + begin < self._now:
                 self._handover.produced.append(Run(process, machine, first + begin, first + stop))
                 self._last[machine] = first + stop, row.stored.job
                 self._set_up(machine, family, first, setup)
+
+    def _after_last_job(self, machine: int, slot: int, setup: int) -> int:
+        """This slot, or the first after it at which the machine is free and set up."""
+        return max(slot, self._last[machine][0] + setup) if machine in self._last else slot
 
     def _warn(self, message: str) -> None:
         if not self._is_trial:
@@ -157,24 +158,19 @@ class Replay:
         words = unrounded_times.closure_words(self._closed.closure(machine, slot))
         return f"{wording.machine(self._instance, machine)} is {words}"
 
-    def _listed(self, row: Row, piece: Piece, machine: int) -> None:
-        setup = self._changeover(
-            machine, self._family[machine], self._source.terms(piece.job).family
-        )
+    def _play_listed(self, row: Row, piece: Piece, machine: int) -> None:
+        change = machine, self._family[machine], self._source.terms(piece.job).family
+        setup = self._setup_slots(*change)
         has_past = self._now > 0 or self._closed.first < 0
         is_under_way = self._is_past(row) or piece.worked or piece.stopped_after is not None
-        entry = (
-            self._source.changeover(
-                machine, self._family[machine], self._source.terms(piece.job).family
-            )
-            if setup
-            else None
-        )
+        entry = self._source.changeover(*change) if setup else None
         is_set_up = has_past and self._closed.setup_begin(machine, row.slot, entry) < self._now
         if is_under_way or is_set_up or self._is_warmed_for(row, piece, machine, setup):
             start, obstacle = self._true_start(row, piece, machine, setup)
             if not obstacle and self._run_row(row, piece, machine, start, setup):
-                self._batches |= {(machine, row.slot): start} if self._is_oven(machine) else {}
+                self._batches |= (
+                    {(machine, row.slot): start} if self._source.is_oven(machine) else {}
+                )
                 return
             if is_under_way:
                 obstacle = obstacle or self._closed_words(machine, start)
@@ -187,7 +183,7 @@ class Replay:
         before = self._handover.pieces[piece.job][piece.number - 1] if piece.number else None
         old_machine = before and before.machine
         if isinstance(old_machine, int) and self._source.resumes(piece.job, old_machine):
-            self._go_on(piece, old_machine, min(row.slot, self._now))
+            self._resume(piece, old_machine, min(row.slot, self._now))
         else:
             piece.is_bound = False
 
@@ -221,7 +217,7 @@ class Replay:
             self._warn(f"{self._subject(piece)} {reading.remark}")
         return True
 
-    def _limits(
+    def _earliest_starts(
         self, piece: Piece, machine: int, setup: int, planned: int
     ) -> Iterator[tuple[float, str]]:
         """The slots before which it cannot start, each with its reason."""
@@ -241,7 +237,9 @@ class Replay:
 
     def _true_start(self, row: Row, piece: Piece, machine: int, setup: int) -> tuple[int, str]:
         """The start, or else why it has not started."""
-        start, reason = max(self._limits(piece, machine, setup, row.slot), default=(row.slot, ""))
+        start, reason = max(
+            self._earliest_starts(piece, machine, setup, row.slot), default=(row.slot, "")
+        )
         if start <= row.slot:
             broken = [at for at in range(row.slot - setup, row.slot) if at >= self._closed.first]
             broken = [at for at in broken if self._closed.is_broken(machine, at)]
@@ -286,9 +284,9 @@ class Replay:
             piece.ended = self._calendar.time_of(min(end, 0))
         self._ends[piece.job, piece.number] = end
         self._set_up(machine, self._source.terms(piece.job).family, start, setup)
-        latest = self._last.get(machine, (end, ""))[0] if self._is_oven(machine) else end
+        latest = self._last.get(machine, (end, ""))[0] if self._source.is_oven(machine) else end
         self._last[machine] = max(end, latest), piece.name(self._instance)
-        if self._is_oven(machine) and start < 0 < end:
+        if self._source.is_oven(machine) and start < 0 < end:
             # What is left of the batch starts with the period, and nothing may join it.
             self._handover.changes_until[machine] = 1
         if stop is not None:
@@ -309,9 +307,9 @@ class Replay:
         rest = self._handover.piece(piece.job, piece.number + 1)
         self._ends[rest.job, rest.number] = math.inf
         if self._source.resumes(piece.job, machine):
-            self._go_on(rest, machine, stop)
+            self._resume(rest, machine, stop)
 
-    def _go_on(self, rest: Piece, machine: int, earliest: int) -> None:
+    def _resume(self, rest: Piece, machine: int, earliest: int) -> None:
         """On the same machine, as soon as it works again and has warmed up."""
         if rest.is_bound or rest.job in self._waiting:
             rest.machine, rest.is_bound = machine, True
@@ -325,7 +323,7 @@ class Replay:
             f"{self._subject(rest)} finds no time on {where} in the period, so it is planned anew"
         )
 
-    def _on_unlisted_machine(self, row: Row, piece: Piece) -> None:
+    def _play_without_machine(self, row: Row, piece: Piece) -> None:
         end, subject = self._written_end(row), self._subject(piece)
         fault = f"machine {row.stored.machine!r} is not in the table of machines"
         if not self._is_past(row):
@@ -338,7 +336,7 @@ class Replay:
                 place=row.stored.place,
             )
 
-    def _unlisted(self, row: Row) -> None:
+    def _play_delisted(self, row: Row) -> None:
         name, machine, written_end = row.stored.job, row.machine, self._written_end(row)
         if not self._is_past(row):
             return
@@ -353,9 +351,9 @@ class Replay:
         if machine is None:
             return
         family = None if row.stored.family is None else self._names.family(row.stored.family)
-        setup = self._changeover(machine, self._family[machine], family or "")
-        first = max(row.slot, self._last[machine][0] + setup if machine in self._last else row.slot)
-        if self._is_oven(machine):
+        setup = self._setup_slots(machine, self._family[machine], family or "")
+        first = self._after_last_job(machine, row.slot, setup)
+        if self._source.is_oven(machine):
             first = self._batches.setdefault((machine, row.slot), first)
         slots = list(self._closed.open_slots(machine, first, end))
         self._move_stocks(row, slots)

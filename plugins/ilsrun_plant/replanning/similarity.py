@@ -102,7 +102,7 @@ class OrderComparer:
         sizes = [(job, resizing_of(self._source, job, at)) for job, at in pairs]
         changed, kept = set[str](), set[str]()
         distance = 0.0
-        for field, weight in (("number", TIME), ("due", TIME), ("release", TIME)):
+        for field in ("number", "due", "release"):
             then = {getattr(job.listing, field) for job in old}
             today = {getattr(self._listings(job), field) for job in listed} - {""}
             is_known, then = None not in then, then - {None, ""}
@@ -111,20 +111,19 @@ class OrderComparer:
                 distance += MINOR * (then != today)
             elif today and (then or (is_known and field != "number")):
                 changed.add(field)
-                distance += weight
+                distance += TIME
             elif then:
                 distance += MINOR
         for (job, at), (_, each) in zip(pairs, sizes, strict=True):
             then_listed, now_listed = job.listing, self._listings(at)
             has_family = None not in (then_listed.family, now_listed.family)
-            changed |= (
-                {"family"} if has_family and then_listed.family != now_listed.family else set()
-            )
-            changed |= {"power"} if each.has_other_power else set()
+            if has_family and then_listed.family != now_listed.family:
+                changed.add("family")
+            if each.has_other_power:
+                changed.add("power")
             distance += COLUMNS * (then_listed.columns not in (None, now_listed.columns))
-            distance += self._size_distance(job, each, listed) + SIZE * self._is_out_of_place(
-                job, at
-            )
+            distance += self._size_distance(job, each, listed)
+            distance += SIZE * self._is_out_of_place(job, at)
         distance += SIZE * len(changed & {"family", "power"})
         if not (distance or kept or any(each.size is Size.SAME for _, each in sizes)):
             distance = NO_EVIDENCE

@@ -1,6 +1,7 @@
 """A plant file with what it says about re-planning, which a first plan has no use for."""
 
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from typing import Any
 
 import attrs
@@ -69,11 +70,18 @@ class Source:
         assert self.instance.order_book
         return self.instance.order_book
 
+    def local(self, time: datetime) -> datetime:
+        """The same moment in the plant's zone."""
+        return time.astimezone(self.calendar.time_of(0).tzinfo)
+
     def terms(self, job: int) -> JobTerms:
         return self.instance.terms.jobs[job] if self.instance.terms else JobTerms()
 
     def machine_terms(self, machine: int) -> MachineTerms:
         return self.instance.terms.machines[machine] if self.instance.terms else MachineTerms()
+
+    def is_oven(self, machine: int) -> bool:
+        return self.machine_terms(machine).capacity is not None
 
     def can_pause(self, job: int, machine: int) -> bool:
         return self.terms(job).pauses and self.machine_terms(machine).warm_up is None

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from ilsrun.kit import warn
+from ilsrun_plant.model.optional_parts import all_machine_names
 from ilsrun_plant.model.runs import Run, lots_by_process, place_runs, run_name
 from ilsrun_plant.model.stocks import stocks_of
 from ilsrun_plant.plans.layout import WITHOUT_RUNS
@@ -111,7 +112,7 @@ def with_later_runs(instance: Instance, plan: StoredPlan, start: Schedule) -> Sc
     """The search's start, with what is left of the old plan's runs."""
     assert instance.replanning
     find_process = process_finder(instance, plan)
-    find_machine = plan.finder([instance.machine_name(at) for at in range(instance.n_machines)])
+    find_machine = plan.finder(all_machine_names(instance))
     free_from, runs = [instance.replanning.now] * instance.n_machines, []
     for job in instance.replanning.pinned:
         machine = start.machine.item(job)

@@ -10,12 +10,13 @@ from itertools import pairwise
 import attrs
 
 from ilsrun_plant.common.horizon import slots_for
+from ilsrun_plant.model.optional_parts import job_rules
 from ilsrun_plant.replanning.handover import REST, Handover, Piece
 from ilsrun_plant.replanning.new_instance import new_instance
 from ilsrun_plant.replanning.precedence import DelistedJobs
 from ilsrun_plant.replanning.source import Source
 from ilsrun_pmstvp import Instance
-from ilsrun_pmstvp.records import JobTerms, Link
+from ilsrun_pmstvp.records import Link
 
 
 def thawed(source: Source, handover: Handover) -> Instance:
@@ -53,7 +54,7 @@ def _with_delisted_jobs_free(source: Source, handover: Handover, instance: Insta
     """Each keeps its machine, its release, and its place among its order's operations."""
     assert instance.replanning
     index = {name: at for at, name in enumerate(instance.job_names or ())}
-    terms = list(instance.terms.jobs if instance.terms else [JobTerms()] * instance.n_jobs)
+    terms = job_rules(instance)
     release, due = instance.release.copy(), instance.due.copy()
     all_pause = all(source.terms(job).pauses for job in range(source.instance.n_jobs))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ilsrun import InputError
 from ilsrun_plant.common.horizon import slots_for
+from ilsrun_plant.model.optional_parts import job_rules
 from ilsrun_plant.plans.layout import STILL_RUNS
 from ilsrun_plant.plans.listing import Listing, powers_of
 from ilsrun_plant.plans.stored import StoredPlan
@@ -74,7 +75,7 @@ def with_unlisted_jobs(source: Source, plan: StoredPlan) -> Source:
         release=[*instance.release.tolist(), *[0] * len(added)],
         due=[*instance.due.tolist(), *[instance.n_slots] * len(added)],
         job_names=[job.name for job in jobs],
-        job_rules=[*map(source.terms, range(instance.n_jobs)), *(each for _, _, each in added)],
+        job_rules=[*job_rules(instance), *(each for _, _, each in added)],
         order_book=attrs.evolve(source.book, jobs=tuple(entries)),
     ).as_stated
     return attrs.evolve(source, instance=instance, jobs=jobs, unlisted=[each for each, *_ in added])

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from ilsrun_plant.common.arrays import Flags, Ints
+from ilsrun_plant.model.holdings import is_held_throughout
 from ilsrun_plant.replanning.closed_times import ends_of
 from ilsrun_plant.replanning.new_job import NewJob
 from ilsrun_plant.replanning.new_machines import NewMachines
@@ -99,7 +100,9 @@ class Waits:
     def _after(self, ends: Ints, link: Link) -> Flags:
         """[slot]: whether a start there keeps the link after one of these ends."""
         changes = np.zeros(self._slots + 1, dtype=np.int64)
-        last = ends + link.max_wait + 1 if link.max_wait is not None else ends * 0 + self._slots
+        last = (
+            np.full_like(ends, self._slots) if link.max_wait is None else ends + link.max_wait + 1
+        )
         np.add.at(changes, np.clip(ends + link.min_wait, 0, self._slots), 1)
         np.add.at(changes, np.clip(last, 0, self._slots), -1)
         return np.asarray(changes.cumsum()[:-1] > 0)
@@ -151,15 +154,15 @@ class Waits:
     def _has_resources(self, job: NewJob) -> Flags:
         """[slot]: whether there are as many as it needs at its start, beside the running jobs."""
         rule, has = self._source.instance.shop.resources, np.ones(self._slots, dtype=bool)
-        for use in job.terms.uses if rule else ():
-            if rule and (use.first or use.last is use.first is None):
+        for use in job.terms.uses:
+            if rule and (use.first or is_held_throughout(use)):
                 free = rule.capacity[use.resource].copy()
                 for machine, pinned in self._pinned.items():
                     for other in pinned:
                         held = sum(
                             each.amount
                             for each in other.terms.uses
-                            if each.resource == use.resource and each.first is each.last is None
+                            if each.resource == use.resource and is_held_throughout(each)
                         )
                         working = slice(other.release, other.due)
                         free[working] -= held * ~self._machines.down[machine, working]

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 import attrs
 
+from ilsrun_plant.model.holdings import is_held_throughout
 from ilsrun_plant.replanning.closed_times import ClosedTimes
 from ilsrun_plant.replanning.handover import Handover, Piece
 from ilsrun_plant.replanning.source import Source
@@ -76,5 +77,5 @@ class WorkingSlots:
         return rule is None or all(
             (rule.capacity[use.resource, slots] >= use.amount).all()
             for use in self._source.terms(rest.job).uses
-            if use.first is use.last is None
+            if is_held_throughout(use)
         )

@@ -16,11 +16,12 @@ from ilsrun_plant.model.carbon import at_billed_prices
 from ilsrun_plant.model.evaluation import PlanEvaluation
 from ilsrun_plant.model.makespan_only import is_makespan_only
 from ilsrun_plant.model.modes import mode_label
+from ilsrun_plant.model.optional_parts import family_of
 from ilsrun_plant.model.period import period_end
 from ilsrun_plant.model.rounding import planned_energies
 from ilsrun_plant.model.runs import in_runs, is_lot
 from ilsrun_plant.model.unrounded_times import clock, slot_hours
-from ilsrun_plant.plans.activities import activities_of
+from ilsrun_plant.plans.activities import PAUSED, activities_of
 from ilsrun_plant.plans.job_status import due_label, job_statuses, order_columns
 from ilsrun_plant.reading.shop.setups import without_tool
 from ilsrun_plant.report.lots import runs_of, unnamed_lots
@@ -101,7 +102,7 @@ class ChartData(PlanEvaluation):
         return dict(zip(names, COLOURS[1:], strict=False))
 
     def _family(self, job: int) -> str:
-        return printable(self.instance.terms.jobs[job].family) if self.instance.terms else ""
+        return printable(family_of(self.instance, job))
 
     def _group(self, job: int) -> str:
         book = self.instance.order_book
@@ -292,7 +293,7 @@ class ChartData(PlanEvaluation):
         return [
             closure | {"x": max(closure["x"], pause["x"]), "x2": min(closure["x2"], pause["x2"])}
             for pause in self.activities
-            if pause["kind"] == "Paused"
+            if pause["kind"] == PAUSED
             for closure in by_machine[pause["row"]]
             if closure["x"] < pause["x2"] and pause["x"] < closure["x2"]
         ]

@@ -12,7 +12,7 @@ SHADES = {"Night": "#E7EAF3", "Weekend": "#F3EEDF"}
 # Each is drawn through the other, so that a weekend keeps its nights.
 _SEE_THROUGH = {"Night": "rgba(60,80,160,0.12)", "Weekend": "rgba(170,130,20,0.13)"}
 PIXELS_A_TICK = 70
-DAY = 86_400_000
+DAY_MS = 86_400_000
 
 
 @attrs.frozen
@@ -50,9 +50,9 @@ class Frame:
         # Formatting as UTC shows the plant's clock, wherever the reader is.
         shifts = "".join(f" + (datum.value >= {x} ? {by} : 0)" for x, by in self.axis.clock_changes)
         clock = f"(+datum.value{shifts})"
-        pattern = f"{clock} % {DAY} == 0 ? '%a %d %b' : '%H:%M'"
-        if self.end - self.begin > 10 * DAY:
-            pattern = f"datum.value % {DAY} == 0 ? '%d %b' : '%H:%M'"
+        pattern = f"{clock} % {DAY_MS} == 0 ? '%a %d %b' : '%H:%M'"
+        if self.end - self.begin > 10 * DAY_MS:
+            pattern = f"datum.value % {DAY_MS} == 0 ? '%d %b' : '%H:%M'"
         elif side == "top":
             # The days have a row of their own there.
             pattern = "'%H:%M'"

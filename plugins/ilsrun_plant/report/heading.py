@@ -79,10 +79,8 @@ def _labelled(facts: dict[str, str]) -> list[str]:
 def load_lines(digest: ReportText) -> list[Line]:
     if digest.loads is None:
         return []
-    weeks, rows = (
-        digest.loads.weeks[:MOST_WEEKS],
-        [row for row in digest.loads.rows if not row.is_minor],
-    )
+    weeks = digest.loads.weeks[:MOST_WEEKS]
+    rows = [row for row in digest.loads.rows if not row.is_minor]
     header = tuple((label + "*" * is_provisional, False) for label, is_provisional in weeks)
     lines = [Line("Load by week, from", SIZE, True, cells=header)]
     for row in rows[:MOST_LOADS]:

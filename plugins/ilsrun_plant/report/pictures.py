@@ -44,10 +44,8 @@ def _top_lines(digest: ReportText, width: int) -> list[heading.Line]:
 def _summary(digest: ReportText, spec: Spec, width: int) -> Spec:
     attention = heading.attention_lines(digest, width, MOST_LISTED_ON_A_PAGE)
     spec = heading.headed(spec, width, _top_lines(digest, width), attention)
-    loads, figures = (
-        heading.load_lines(digest),
-        heading.figure_items(digest, heading.column_width(width, 2)),
-    )
+    loads = heading.load_lines(digest)
+    figures = heading.figure_items(digest, heading.column_width(width, 2))
     return heading.footed(spec, width, *heading.in_two_columns(loads, figures))
 
 

@@ -6,6 +6,7 @@ import altair as alt
 import numpy as np
 
 from ilsrun.kit import printable
+from ilsrun_plant.model.holdings import resource_names
 from ilsrun_plant.report.data import ChartData
 from ilsrun_plant.report.frame import Frame
 from ilsrun_plant.report.style import VERMILION, Table, line_styles, scale_over, table
@@ -29,7 +30,7 @@ class ResourcePanels:
         used = [at for at in ranked.tolist() if held[at].any()]
         self.left_out = max(len(used) - MOST_PANELS, 0)
         for at in sorted(used[:MOST_PANELS]):
-            name = printable(terms.resources[at].name or f"resource {at}")
+            name = printable(resource_names(data.instance)[at])
             self._panels.append((name, held[at], rule.capacity[at]))
 
     def __bool__(self) -> bool:

@@ -6,6 +6,7 @@ import altair as alt
 import numpy as np
 
 from ilsrun.kit import printable
+from ilsrun_plant.common.arrays import corners_of
 from ilsrun_plant.model.stocks import stock_name, stock_unit
 from ilsrun_plant.report.data import ChartData
 from ilsrun_plant.report.frame import Frame
@@ -34,10 +35,9 @@ class StockPanels:
         """Only the corners of each curve."""
         tables = {}
         for index, (name, levels, limits) in enumerate(self._panels):
-            is_corner = np.pad(np.abs(np.diff(levels, 2)) > 1e-9, 1, constant_values=True)
             tables[f"stock_{index}"] = [
                 {"x": self._axis.x(slot), "stock": name, "Level": round(float(levels[slot]), 6)}
-                for slot in np.flatnonzero(is_corner).tolist()
+                for slot in corners_of(levels)
             ]
             tables[f"stock_limits_{index}"] = [{"limit": limit} for limit in limits]
         return tables

@@ -9,7 +9,6 @@ import numpy as np
 from ilsrun import InputError
 from ilsrun.kit import Row, located
 from ilsrun_plant.common.arrays import Floats
-from ilsrun_plant.common.bands import weekly_steps
 from ilsrun_plant.common.clock import DAY, HOUR, at_instant, offsets_at, shown, span_text, walls_at
 from ilsrun_plant.common.findings import Findings
 from ilsrun_plant.common.horizon import Span
@@ -23,7 +22,7 @@ from ilsrun_plant.series.tables.blocks import find_layout
 from ilsrun_plant.series.tables.cells import is_number
 from ilsrun_plant.series.tables.layout import SeriesTable
 from ilsrun_plant.series.times import weekly
-from ilsrun_plant.series.times.lengths import GAP, periods_of
+from ilsrun_plant.series.times.lengths import GAP, periods_of_rows
 from ilsrun_plant.series.times.periods import Periods
 from ilsrun_plant.series.times.registers import energies_between, is_register, reading_rows
 from ilsrun_plant.series.times.stamps import lacks_year, usual_step
@@ -62,27 +61,33 @@ class FileSeries:
             self._labels = Labels(table, found.used, used, self.is_daily)
             self._checks = LabelChecks(self._labels)
             self._checks.check_direction()
+            # By row, for a register: the energy since the reading before.
             self._energies: Floats | None = None
             # The moment after which the last row of a log is only assumed to hold.
             self._assumed_from = np.inf
-            if not self.is_daily and is_register(table, self.values, timing.moments):
-                self.periods, on_change = self._between_readings(table), False
-            else:
-                self.periods, on_change = periods_of(table, timing, self.values)
-            self._is_held = on_change or (self.is_daily and timing.times.ends is None)
-            if self._is_held:
-                self._checks.check_held_rows(self.values.cells)
-            if self.periods.rows.size:
-                self._check_missing_unit(is_steady=not on_change)
-            if self.is_daily:
-                held = timing.convention.side if on_change else None
-                self.periods = weekly.week_of(table, self.periods, held)
-                self.reading.decide("days", "every week alike", "the times have no date")
-            elif on_change and not table.is_profile and timing.convention.side == "start":
-                self._end_log()
-            if not self.periods.rows.size:
-                raise InputError("no row has a time within a day")
+            self._find_periods(table)
         self._latest_ends = np.maximum.accumulate(self.periods.ends)
+
+    def _find_periods(self, table: SeriesTable) -> None:
+        """Sets the period that each row stands for."""
+        timing = self.timing
+        if not self.is_daily and is_register(table, self.values, timing.moments):
+            self.periods, on_change = self._between_readings(table), False
+        else:
+            self.periods, on_change = periods_of_rows(table, timing, self.values)
+        self._is_held = on_change or (self.is_daily and timing.times.ends is None)
+        if self._is_held:
+            self._checks.check_held_rows(self.values.cells)
+        if self.periods.rows.size:
+            self._check_missing_unit(is_steady=not on_change)
+        if self.is_daily:
+            held = timing.convention.side if on_change else None
+            self.periods = weekly.week_of(table, self.periods, held)
+            self.reading.decide("days", "every week alike", "the times have no date")
+        elif on_change and not table.is_profile and timing.convention.side == "start":
+            self._end_log()
+        if not self.periods.rows.size:
+            raise InputError("no row has a time within a day")
 
     def _check_missing_unit(self, is_steady: bool) -> None:
         """Unless a row lasts an hour, it matters whether it holds a power or an energy."""
@@ -102,7 +107,7 @@ class FileSeries:
     def _between_readings(self, table: SeriesTable) -> Periods:
         moments, decide = self.timing.moments.copy(), self.reading.decide
         if self.timing.times.states_lengths:
-            periods = periods_of(table, self.timing, self.values)[0]
+            periods = periods_of_rows(table, self.timing, self.values)[0]
             moments[periods.rows] = periods.ends
         rows = reading_rows(self.values, moments)
         moments, readings = moments[rows], self.values.read(rows.tolist())
@@ -161,14 +166,16 @@ class FileSeries:
         periods = self.periods.select(slice(first, np.searchsorted(self.periods.begins, end)))
         return periods.select(periods.ends > begin)
 
+    def _rows_at(self, moment: float) -> list[int]:
+        return [] if self.is_daily else self._overlapping(moment, moment + 1).rows.tolist()
+
     def between(self, begin: float, end: float) -> StepFunction:
         """What the file has for this span, in currency per kWh or in kW."""
         if not self.is_daily:
             return self._steps(begin, end)
-        edges, values = weekly_steps(self._bands, begin, end, self.timing.zone.zone)
-        return (
-            StepFunction(edges[:-1], edges[1:], values).select(~np.isnan(values)).within(begin, end)
-        )
+        edges, values = weekly.weekly_steps(self._bands, begin, end, self.timing.zone.zone)
+        steps = StepFunction(edges[:-1], edges[1:], values)
+        return steps.select(~np.isnan(values)).within(begin, end)
 
     @cached_property
     def _bands(self) -> dict[int, float]:
@@ -208,9 +215,7 @@ class FileSeries:
     def advice_on_gap(self, moment: float) -> str | None:
         """Advice for the case that a column or a row that was left out has a value then."""
         layout, own = self.layout, self.values.columns
-        for index in (
-            [] if self.is_daily else self._overlapping(moment, moment + 1).rows[:1].tolist()
-        ):
+        for index in self._rows_at(moment)[:1]:
             others = [
                 column
                 for column in self.values.numeric
@@ -225,7 +230,7 @@ class FileSeries:
 
     def place_of_blank(self, moment: float) -> str | None:
         """The row that is there for this moment, but has no value."""
-        rows = [] if self.is_daily else self._overlapping(moment, moment + 1).rows.tolist()
+        rows = self._rows_at(moment)
         return self.layout.table.place(self._row(rows[0])) if rows else None
 
     def check_end_of_log(self, begin: float, end: float) -> None:

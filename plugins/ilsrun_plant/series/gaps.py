@@ -19,6 +19,7 @@ from ilsrun_plant.common.clock import (
 from ilsrun_plant.common.horizon import Span
 from ilsrun_plant.series.step_function import StepFunction
 
+# Gives what is known of a series between two moments.
 Lookup = Callable[[float, float], StepFunction]
 
 # How far `day-before` looks behind the last value before a gap.
@@ -63,6 +64,7 @@ def _last_before(known: Lookup, moment: float, earliest: float) -> StepFunction:
 
 
 def held(known: Lookup, gap: Span, earliest: float) -> tuple[StepFunction, str]:
+    """The gap filled with the last value before it, and that source in words."""
     before = _last_before(known, gap[0], earliest)
     return StepFunction.of((*gap, value) for value in before.values[-1:]), "the last value before"
 

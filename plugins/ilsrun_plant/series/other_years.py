@@ -24,7 +24,7 @@ def from_any_year(
     years = range(at_instant(extent[1]).year, at_instant(extent[0]).year - 1, -1)
     days = []
     for first, last in cut_at_multiples((begin, end), DAY):
-        day, partial = at_instant(first), StepFunction.of([])
+        day, covered = at_instant(first), StepFunction.of([])
         for year in years:
             lacks_day = (day.month, day.day) == (2, 29) and not isleap(year)
             shift = first - day.replace(year, day=28 if lacks_day else day.day).timestamp()
@@ -32,14 +32,14 @@ def from_any_year(
             if found.begins.size and shifts is not None:
                 shifts.add(shift)
             if not found.gaps(first, last):
-                partial = found
+                covered = found
                 break
             # A year of local days begins and ends within a day of UTC.
-            partial = partial.completed(found, first, last)
-        if (day.month, day.day) == (2, 29) and partial.gaps(first, last):
+            covered = covered.completed(found, first, last)
+        if (day.month, day.day) == (2, 29) and covered.gaps(first, last):
             before = from_any_year(known, extent, first - DAY, last - DAY).shifted(DAY)
-            partial = partial.completed(before, first, last)
-        days.append(partial)
+            covered = covered.completed(before, first, last)
+        days.append(covered)
     return StepFunction.joined(days)
 
 

@@ -25,6 +25,8 @@ from ilsrun_pmstvp.records import find_zone, means_between
 MOST_GAPS_NAMED = 12
 MOST_GAPS_TRIED = 20
 VALUES_SHOWN = 6
+# In seconds since 1970. A last row with an open end reaches further than is worth showing.
+LATEST_SHOWN = 7e9
 FILLS = {
     "hold": "for the last value",
     "day-before": "for the same time of the last day that has one",
@@ -78,7 +80,9 @@ class SeriesReader:
             self.reading.decide("night", "0", "the rows stop at dusk and begin again at dawn")
         return StepFunction.joined([known, nights])
 
-    def _cover(self, begin: float, end: float) -> tuple[StepFunction, list[tuple[Span, str]]]:
+    def _without_gaps(
+        self, begin: float, end: float
+    ) -> tuple[StepFunction, list[tuple[Span, str]]]:
         """The series without a gap, and each span that was filled, with its source."""
         for file in self.files:
             file.check_skipped_times(begin, end)
@@ -115,7 +119,7 @@ class SeriesReader:
         cause = f"no value for {self._when(moment)}"
         if not file.is_daily:
             runs = "files run" if len(self.files) > 1 else "file runs"
-            since, until = (file.when(each)[:16] for each in (first, min(last, 7e9)))
+            since, until = (file.when(each)[:16] for each in (first, min(last, LATEST_SHOWN)))
             cause += f" (the {runs} from {since} to {until})"
         if self._options.fill:
             cause += "; `fill` finds no earlier value to take"
@@ -148,7 +152,7 @@ class SeriesReader:
         is_at_edge = not every[1:] and (end <= first or begin >= last)
         is_open = convention.is_inferred or convention is UNSTATED
         if is_open and is_at_edge and would_cover and not file.timing.times.states_lengths:
-            other = "end" if convention.side == "start" else "start"
+            other = convention.other_side
             yield f"if each time is the {other} of its period, set {setting('times', other)}"
         elif first - DAY < begin < first and file.timing.zone.is_assumed:
             yield "check the file's `timezone`"
@@ -167,7 +171,7 @@ class SeriesReader:
     def means(self, horizon: Horizon) -> Floats:
         """Each slot's mean."""
         edges, label = horizon.edges, horizon.calendar.label
-        steps, filled = self._cover(edges[0], edges[-1])
+        steps, filled = self._without_gaps(edges[0], edges[-1])
         self.show(steps)
         spans = []
         for (begin, end), origin in filled:
@@ -185,7 +189,7 @@ class SeriesReader:
             raise InputError("one reading does not show how long it lasts", file.path)
         if not timing.times.is_dated and (np.diff(timing.moments) < 0).any():
             raise InputError("times of day must rise", file.path)
-        steps, filled = self._cover(*self.extent)
+        steps, filled = self._without_gaps(*self.extent)
         spans = (f"from {file.when(a)} to {file.when(b)} with {by}" for (a, b), by in filled)
         self._note_filled([f"{file.path.name} {span}" for span in spans])
         lengths = ends - begins

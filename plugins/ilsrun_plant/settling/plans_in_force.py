@@ -18,7 +18,7 @@ from ilsrun_plant.common.horizon import Horizon
 from ilsrun_plant.loading.reader import PlantReader, read_source
 from ilsrun_plant.loading.stored_plan import restored_plan
 from ilsrun_plant.model.evaluation import PlanEvaluation
-from ilsrun_plant.model.orders import idle_jobs
+from ilsrun_plant.model.optional_parts import idle_jobs
 from ilsrun_plant.model.period import period_end
 from ilsrun_plant.model.runs import in_runs
 from ilsrun_plant.money.planned_load import PlannedLoad

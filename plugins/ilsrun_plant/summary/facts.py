@@ -7,10 +7,10 @@ from ilsrun_plant.model.carbon import at_billed_prices
 from ilsrun_plant.model.evaluation import PlanEvaluation
 from ilsrun_plant.model.makespan_only import is_makespan_only
 from ilsrun_plant.model.moves_made import move_facts
-from ilsrun_plant.model.orders import idle_jobs
+from ilsrun_plant.model.optional_parts import idle_jobs
 from ilsrun_plant.model.period import metered_in_period, period_end
 from ilsrun_plant.model.rounding import idling_in_jobs, rounding_fact
-from ilsrun_plant.model.runs import in_lots, in_runs, lots_by_process
+from ilsrun_plant.model.runs import all_lots, in_lots, in_runs
 from ilsrun_plant.money.comparisons import edit_facts
 from ilsrun_plant.money.invoice import describe_tariff, invoice_facts
 from ilsrun_plant.money.open_end import later_facts, open_end_fact
@@ -45,7 +45,7 @@ def describe(instance: Instance) -> dict[str, str]:
     shortest = np.where(usable, instance.lengths, instance.durations[:, None]).min(axis=1)
     is_real = np.ones(instance.n_jobs, dtype=bool)
     is_real[list(idle_jobs(instance))] = False
-    is_real[[job for lots in lots_by_process(instance).values() for job in lots]] = False
+    is_real[all_lots(instance)] = False
     work = "at least " * bool(instance.shop.durations) + wording.duration(
         instance, int(shortest[is_real].sum())
     )

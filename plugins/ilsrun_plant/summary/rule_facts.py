@@ -11,7 +11,7 @@ from ilsrun_plant.model.moves_made import count_and_list
 from ilsrun_plant.model.orders import overdue_jobs, was_due, weighted_jobs
 from ilsrun_plant.model.power_margin import billed_peaks
 from ilsrun_plant.model.rounding import true_ends, true_tardiness
-from ilsrun_plant.model.runs import lots_by_process
+from ilsrun_plant.model.runs import all_lots
 from ilsrun_plant.model.unrounded_times import slot_hours
 from ilsrun_pmstvp import Instance, wording
 from ilsrun_pmstvp.analysis import Evaluation, Peak, Timeline
@@ -52,9 +52,7 @@ def describe_shop(instance: Instance) -> dict[str, str]:
         facts["pauses"] = f"{counted(pauses.of_job.sum(), 'job')} may stop for downtime"
     if shop.lateness and (priced := int(_priced(instance).sum())):
         facts["lateness"] = f"{counted(priced, 'job')} may be late, at a cost"
-    if count := int(instance.is_optional.sum()) - sum(
-        int(instance.is_optional[lots].sum()) for lots in lots_by_process(instance).values()
-    ):
+    if count := int(np.delete(instance.is_optional, all_lots(instance)).sum()):
         facts["optional"] = f"{counted(count, 'job')} may be left out, at a cost"
     if (planned := shop.planned) and not (instance.replanning and instance.replanning.remarks):
         facts["planned"] = f"{counted((planned.price > 0).sum(), 'job')} may move only at a cost"

@@ -41,7 +41,7 @@ FIRST_PLAN_EFFORT = 4
 class Costs:
     """Each variant's mean cost of a period, stated costs included.
 
-    The search's periods are a sample of so many as `population` says.
+    The search's periods are a sample out of `population` periods.
     """
 
     def __init__(self, search: Search, stated: Sequence[float], population: int = 1) -> None:

@@ -15,11 +15,11 @@ from ilsrun_plant.common.clock import DAY
 from ilsrun_plant.common.days import EPOCH
 from ilsrun_plant.common.horizon import Horizon
 from ilsrun_plant.model.evaluation import PlanEvaluation
+from ilsrun_plant.model.optional_parts import with_reporting
 from ilsrun_plant.model.tariff import Tariff, stated_tariff
 from ilsrun_plant.money.saving import is_on_bill
 from ilsrun_plant.reading.bill.peak_charges import days_in, peak_arguments
 from ilsrun_pmstvp import Instance
-from ilsrun_pmstvp.records import Reporting
 
 BILL, OTHER, STATED = "bill", "other", "stated"
 
@@ -37,8 +37,7 @@ def with_share_of(tariff: Tariff, instance: Instance, when: Horizon, days: float
     tariff = attrs.evolve(tariff, peaks=tuple(peaks), standing_charges=standing)
     if peaks or instance.bill.peaks:
         instance = instance.replace(peak_charges=peak_arguments(tariff))
-    reporting = attrs.evolve(instance.reporting or Reporting(), tariff=tariff)
-    return attrs.evolve(instance, reporting=reporting)
+    return with_reporting(instance, tariff=tariff)
 
 
 def parts_of(plans: Sequence[PlanEvaluation]) -> dict[str, float]:

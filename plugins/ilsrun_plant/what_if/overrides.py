@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ilsrun.kit import match_keys, warn
-from ilsrun_plant.reading.bill.peak_charges import tables_of
+from ilsrun_plant.common.spec import tables_of
 from ilsrun_plant.reading.bill.tariff import TARIFF_KEYS, TariffTable, named_components
 from ilsrun_plant.reading.plant_file import find_file
 

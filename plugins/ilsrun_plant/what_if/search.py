@@ -17,7 +17,7 @@ ROUNDS = 2
 MOST_REPEATS = 100
 
 # By repeat, period and variant.
-Table = list[list[list[PlanEvaluation | None]]]
+PlanGrid = list[list[list[PlanEvaluation | None]]]
 # By repeat and variant: a plan to start from, which may break the variant's rules.
 Starts = Sequence[Sequence[PlanEvaluation | None]]
 
@@ -71,7 +71,7 @@ class Search:
         self.cases, self._names, self.cost_of, self._effort = cases, names, cost_of, effort
         self.proofs = [[Proofs() for _ in row] for row in cases]
         # The best plans after each round.
-        self.rounds: list[Table] = []
+        self.rounds: list[PlanGrid] = []
         self._settled: set[tuple[int, int, int]] = set()
 
     def run(self, batches: Batches, label: str, starts: Starts) -> None:
@@ -96,7 +96,9 @@ class Search:
     def _adopt(self, case: Case, start: PlanEvaluation | None) -> PlanEvaluation | None:
         return start and case.adopt(start, self.cost_of)
 
-    def _run(self, at: tuple[int, int, int], best: Table, starts: Starts, number: int) -> BatchRun:
+    def _run(
+        self, at: tuple[int, int, int], best: PlanGrid, starts: Starts, number: int
+    ) -> BatchRun:
         repeat, period, variant = at
         instance, row = self.cases[period][variant].instance, best[repeat][period]
         # Without a plan of its own, the solver repairs another variant's.
@@ -106,7 +108,7 @@ class Search:
             self._names[period][variant], instance, seed, start and carried(start, instance)
         )
 
-    def _record(self, at: tuple[int, int, int], result: Result, best: Table) -> None:
+    def _record(self, at: tuple[int, int, int], result: Result, best: PlanGrid) -> None:
         repeat, period, variant = at
         self.proofs[period][variant].add(result)
         if result.status in ("optimal", "infeasible"):

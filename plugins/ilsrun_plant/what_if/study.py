@@ -29,7 +29,7 @@ from ilsrun_plant.common.findings import Findings
 from ilsrun_plant.loading.reader import PlantReader, read_plant
 from ilsrun_plant.money import sensitivity
 from ilsrun_plant.what_if.search import Effort
-from ilsrun_plant.what_if.sweep import EFFICIENCY, HOURS, Point, Subject, sweep
+from ilsrun_plant.what_if.sweep import EFFICIENCY, FILL_HOURS, Point, Subject, sweep
 from ilsrun_pmstvp import Instance
 from ilsrun_pmstvp.records import MAX_MAGNITUDE
 from ilsrun_pmstvp.wording import money
@@ -162,7 +162,7 @@ def _print_points(instance: Instance, subject: Subject, unit: str, points: Seque
     print_line("\nAmounts are for the planning period.")
     if subject == "battery" and not (instance.bill.battery and instance.bill.battery.capacity):
         print_line(
-            f"Each battery starts empty, fills in {HOURS:g} h and is "
+            f"Each battery starts empty, fills in {FILL_HOURS:g} h and is "
             f"{EFFICIENCY:.0%} efficient each way. "
             "One in the file would be scaled instead."
         )

@@ -15,7 +15,7 @@ from ilsrun_pmstvp import Instance
 Subject = Literal["battery", "power limit", "grid limit"]
 
 # For a plant that has no battery to scale: the hours in which it fills, and its efficiency.
-HOURS, EFFICIENCY = 2.0, 0.95
+FILL_HOURS, EFFICIENCY = 2.0, 0.95
 
 
 @attrs.frozen
@@ -49,7 +49,7 @@ def _battery(instance: Instance, capacity: float) -> dict[str, Any]:
     if own is None or not own.capacity:
         # Without a calendar the horizon is a day, as in the paper.
         hours = instance.calendar.slot_hours if instance.calendar else 24 / instance.n_slots
-        power = capacity / HOURS * hours
+        power = capacity / FILL_HOURS * hours
         return {"capacity": capacity, "charge": power, "discharge": power, "efficiency": EFFICIENCY}
     assert instance.bill_terms and instance.bill_terms.battery
     scale, terms = capacity / own.capacity, instance.bill_terms.battery

@@ -12,7 +12,7 @@ from attrs.validators import ge, le, optional
 
 from ilsrun import InputError
 from ilsrun.kit import check_version, fold, located, match_keys, read_text, read_toml, structure
-from ilsrun_plant.common.spec import Plant, known_keys
+from ilsrun_plant.common.spec import Plant, known_keys, tables_of
 from ilsrun_plant.what_if.overrides import ADD, LIST_KEYS, with_paths_from
 from ilsrun_plant.what_if.repetition import DAYS_A_YEAR
 from ilsrun_pmstvp.records import MAX_MAGNITUDE
@@ -107,8 +107,7 @@ def read_variants(path: Path) -> VariantsFile:
             raise InputError("this is a plant file; give the plant first, and then the variants")
         table = known_keys(table, ("version", "variant", "year"), "")
         _refuse_ambiguous_amounts(read_text(path))
-        listed = table.get("variant", [])
-        listed = [listed] if isinstance(listed, dict) else listed
+        listed = tables_of(table.get("variant", []))
         if not (isinstance(listed, list) and 1 <= len(listed) <= MOST_VARIANTS):
             raise InputError(f"expected 1 to {MOST_VARIANTS} tables [[variant]], each with a name")
         variants = [Variant(BASE)]

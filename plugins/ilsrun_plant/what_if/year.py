@@ -7,9 +7,9 @@ import attrs
 
 from ilsrun.kit import match_keys
 from ilsrun_plant.common.horizon import Horizon
-from ilsrun_plant.common.spec import AMOUNTS
+from ilsrun_plant.common.spec import AMOUNTS, tables_of
 from ilsrun_plant.model.tariff import Tariff
-from ilsrun_plant.reading.bill.peak_charges import read_peak_charges, tables_of
+from ilsrun_plant.reading.bill.peak_charges import read_peak_charges
 from ilsrun_plant.reading.bill.tariff import TariffReader
 from ilsrun_plant.reading.plant_file import PlantFile
 from ilsrun_plant.reading.series_keys import read_series

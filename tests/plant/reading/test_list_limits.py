@@ -3,7 +3,7 @@
 import pytest
 
 from ilsrun import InputError
-from ilsrun_plant.reading.orders import reader
+from ilsrun_plant.reading.orders import operations
 from tests.plant.files import read_plant
 
 
@@ -18,7 +18,7 @@ def test_too_many_links_are_refused_before_they_are_made(tmp_path):
 
 
 def test_too_many_jobs_are_refused_before_one_is_made(tmp_path, monkeypatch):
-    monkeypatch.delattr(reader, "Job")
+    monkeypatch.delattr(operations, "Job")
     rows = "job,operation,minutes,kw,quantity\nA,1,15,1,20000\nA,2,15,1,\nB,1,15,1,10001\n"
     with pytest.raises(InputError, match="50,001 jobs are more than the limit of 50,000"):
         read(tmp_path, rows)

@@ -14,6 +14,7 @@ from ilsrun_plant.common.arrays import Flags, Ints, periods_of
 from ilsrun_plant.common.bands import spans_of_day
 from ilsrun_plant.common.clock import DAY
 from ilsrun_plant.common.days import EPOCH, DayRule
+from ilsrun_plant.common.spec import tables_of
 from ilsrun_plant.model.tariff import BilledPeak, Tariff
 from ilsrun_plant.reading.amounts import Period, charge_by_period, kilowatts
 from ilsrun_plant.reading.days_off import days_off_for
@@ -66,11 +67,6 @@ class _PeakCharge(_Window):
     billed_by: Literal["month", "year"] | None = None
     # "day", "month" or "year": what the price is for, if its unit does not say.
     per: Period | None = None
-
-
-def tables_of(value: Any) -> Any:
-    """A key that takes one table or a list of them."""
-    return [value] if isinstance(value, dict) else value
 
 
 def days_of(file: PlantFile) -> tuple[list[date], Ints]:

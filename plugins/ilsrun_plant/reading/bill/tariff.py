@@ -17,18 +17,21 @@ from ilsrun_plant.common.clock import HOUR, midnights_of
 from ilsrun_plant.common.days import EPOCH
 from ilsrun_plant.common.findings import Findings
 from ilsrun_plant.common.horizon import horizon_of
-from ilsrun_plant.common.spec import EMISSIONS, DateOrder, Decimal, Plant, SeriesFile, setting
+from ilsrun_plant.common.spec import (
+    EMISSIONS,
+    DateOrder,
+    Decimal,
+    Plant,
+    SeriesFile,
+    setting,
+    tables_of,
+)
 from ilsrun_plant.common.units import plant_currencies
 from ilsrun_plant.common.words import words
 from ilsrun_plant.model.carbon import KG_IN_TONNE
 from ilsrun_plant.model.tariff import ENERGY, FEED_IN, Tariff
 from ilsrun_plant.reading.amounts import Period, charge, charge_by_period, tax_rate
-from ilsrun_plant.reading.bill.peak_charges import (
-    days_in,
-    days_of,
-    read_peak_charges,
-    tables_of,
-)
+from ilsrun_plant.reading.bill.peak_charges import days_in, days_of, read_peak_charges
 from ilsrun_plant.reading.days_off import days_off_for
 from ilsrun_plant.reading.plant_file import PlantFile, find_file
 from ilsrun_plant.reading.series_keys import read_parts, read_series

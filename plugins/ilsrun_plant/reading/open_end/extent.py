@@ -97,7 +97,7 @@ def _end_of_work(jobs: Sequence[Job], down: Flags, period: Horizon) -> float:
         _, takes[at], machine = min(
             (max(free[m], releases[at]) + len(run.profile) / share[m], len(run.profile), m)
             for run in jobs[at].runs
-            for m in (range(len(down)) if run.machines is None else run.machines)
+            for m in run.allowed(len(down))
         )
         takes[at] /= share[machine]
         free[machine] = max(free[machine], releases[at]) + takes[at] / ASSUMED_UTILISATION

@@ -17,7 +17,7 @@ from ilsrun_plant.reading.series_keys import read_series
 
 # Later energy costs as much as this quantile of the period's working hours, so that hardly any
 # job gains by waiting. The highest price would let one spike outweigh the costs of lateness.
-DEAR_QUANTILE = 0.9
+PRICE_QUANTILE = 0.9
 # Of the mean price, on top: even under a flat tariff, waiting is then no free choice.
 SURCHARGE = 0.02
 # Where energy is free.
@@ -91,7 +91,7 @@ def _later_price(buy: Floats, down: Flags) -> float:
     works = ~down[:, : len(buy)].all(axis=0)
     prices = buy[works] if works.any() else buy
     surcharge = max(SURCHARGE * float(np.abs(prices).mean()), LEAST_SURCHARGE)
-    return round(max(float(np.quantile(prices, DEAR_QUANTILE)), 0.0) + surcharge, 6)
+    return round(max(float(np.quantile(prices, PRICE_QUANTILE)), 0.0) + surcharge, 6)
 
 
 def _like_slots(period: Horizon, whole: Horizon) -> Ints:

@@ -11,6 +11,7 @@ import numpy as np
 from ilsrun_plant.common.arrays import Flags, Ints
 from ilsrun_plant.common.horizon import slots_for
 from ilsrun_plant.model.backward_loading import latest_starts
+from ilsrun_plant.model.optional_parts import pinned_jobs
 from ilsrun_plant.model.orders import earliest_due, orders_of
 from ilsrun_plant.model.period import period_end, with_windows
 from ilsrun_plant.reading.open_end.keys import OpenEnd
@@ -19,7 +20,7 @@ from ilsrun_pmstvp.analysis import ListScheduler
 
 # If no schedule is found that keeps the hard due times, fewer orders are held back: as many as
 # would be with these shares of the capacity.
-CAUTION = (1.0, 0.75, 0.5)
+CAPACITY_SHARES = (1.0, 0.75, 0.5)
 
 
 def with_orders_released(instance: Instance, open_end: OpenEnd | None) -> Instance:
@@ -28,7 +29,7 @@ def with_orders_released(instance: Instance, open_end: OpenEnd | None) -> Instan
     due, is_dated = _wanted_ends(instance)
     # Whoever prices the makespan wants all work done soon.
     if open_end.hold_back and not instance.shop.makespan and is_dated.any():
-        for share in CAUTION:
+        for share in CAPACITY_SHARES:
             release = _releases(instance, due, is_dated, open_end, share)
             if not (is_held := release > instance.release).any():
                 break
@@ -57,6 +58,7 @@ def _wanted_ends(instance: Instance) -> tuple[Ints, Flags]:
 
 
 def _least_in_order(instance: Instance, values: Ints) -> Ints:
+    """[job]: the least value among the jobs of its order."""
     least: Ints = values.copy()
     for jobs in orders_of(instance):
         least[jobs] = values[jobs].min()
@@ -97,7 +99,7 @@ def _dispatched(instance: Instance) -> tuple[Ints, bool]:
     """The jobs' ends by earliest due date, and whether that keeps all due times and waits."""
     due, is_dated = _wanted_ends(instance)
     urgency = _least_in_order(instance, np.where(is_dated, due, instance.n_slots + 1))
-    pinned = list(instance.replanning.pinned if instance.replanning else ())
+    pinned = list(pinned_jobs(instance))
     urgency[pinned] = instance.release[pinned] + urgency.min() - instance.n_slots
     jobs, anywhere = np.argsort(urgency, kind="stable"), np.full(instance.n_jobs, -1)
     _, ends, excess = ListScheduler(instance).place(jobs, anywhere, instance.release)

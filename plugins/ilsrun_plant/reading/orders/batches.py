@@ -7,7 +7,7 @@ from ilsrun.kit import Row
 from ilsrun_plant.reading.orders.quantities import Quantities
 from ilsrun_plant.reading.orders.runs import Run
 from ilsrun_plant.reading.tables.amounts import Amount, is_count, is_weight
-from ilsrun_plant.reading.tables.cells import Cell
+from ilsrun_plant.reading.tables.cells import Cell, unless_no
 from ilsrun_plant.reading.tables.list_table import ListTable
 from ilsrun_plant.reading.tables.measures import Basis
 from ilsrun_pmstvp import TOLERANCE
@@ -31,12 +31,12 @@ def read_batching(
     machines: int,
 ) -> Batching:
     """`capacities` are by machine, in `unit`."""
-    allowed = [run.machines if run.machines is not None else range(machines) for run in runs]
+    allowed = [run.allowed(machines) for run in runs]
     ovens = {each for own in allowed for each in own if each in capacities}
     if not ovens:
         return Batching(runs)
     size = _size(cells, rows, order, quantities, unit)
-    longest = cells.once(rows, "longest", lambda c: None if c.says_no else Cell.minutes(c))
+    longest = cells.once(rows, "longest", unless_no(Cell.minutes))
     if longest is not None and longest < (least := min(run.minutes for run in runs)):
         cause = f"it may stay {longest:g} min at most, but takes {least:g} min"
         raise cells.error(cause, rows[0], "longest")
@@ -61,7 +61,7 @@ def _size(
     if (size := cells.once(own, "size", lambda cell: Amount.of(cell).once(unit))) is not None:
         return size
     if is_weight(unit) and cells.filled(order, "weight"):
-        return Amount(quantities.times(Basis(1.0, True), rows[0]), "kg").once(unit)
+        return Amount(quantities.multiplier(Basis(1.0, True), rows[0]), "kg").once(unit)
     if is_count(unit) and quantities.open is not None:
         return quantities.open
     if unit or cells.records.has("size"):

@@ -9,6 +9,7 @@ from ilsrun_plant.reading.orders.columns import (
     LENGTHS,
     NUMBERS,
     PER_PIECE,
+    TIMES_PER_PIECE,
     VAGUE,
     JobContext,
 )
@@ -38,7 +39,7 @@ def choose_columns(
     # An oven may count a job's weight or its pieces.
     batch_unit = plant.batch_unit if plant and not records.has("size") else ""
     # A total that the list gives already holds what is stated for each piece.
-    for totals, parts in ((LENGTHS, PER_PIECE[:2]), (DRAWS, PER_PIECE[2:])):
+    for totals, parts in ((LENGTHS, TIMES_PER_PIECE), (DRAWS, ("energy_per_piece",))):
         if any(heading_key(name) in chosen and records.has(name) for name in parts):
             leave(*totals)
         elif any(map(records.has, totals)):

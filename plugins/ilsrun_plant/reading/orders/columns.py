@@ -242,7 +242,10 @@ LENGTHS = {"minutes": 1.0, "hours": 60.0, "duration": None}
 DRAWS = {"kw": 1.0, "w": 1e-3, "mw": 1e3, "energy": 1.0}
 _COSTS = ("late_cost", "skip_cost", "move_cost", "run_cost", "late_fee")
 NUMBERS = (*LENGTHS, *DRAWS, "quantity", "min_wait", "max_wait", *_COSTS)
-PER_PIECE = ("time_per_piece", "rate", "energy_per_piece")
+TIMES_PER_PIECE = ("time_per_piece", "rate")
+PER_PIECE = (*TIMES_PER_PIECE, "energy_per_piece")
+# The columns that can give a step's run time, and those that can give its power.
+RUN_TIMES, POWERS = (*LENGTHS, *TIMES_PER_PIECE), (*DRAWS, "energy_per_piece")
 PROGRESS = ("open_pieces", "done_pieces", "actual_start", "actual_end", "actual_time")
 NUMBERS += (*PER_PIECE, "setup", "pieces", "weight", "open_pieces", "done_pieces", "actual_time")
 NUMBERS += ("size", "longest")

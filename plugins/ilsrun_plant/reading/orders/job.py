@@ -6,7 +6,7 @@ import attrs
 
 from ilsrun.kit import Row
 from ilsrun_plant.reading.orders.columns import JobContext
-from ilsrun_plant.reading.orders.modes import Way
+from ilsrun_plant.reading.orders.modes import JobMode
 from ilsrun_plant.reading.orders.runs import Run
 from ilsrun_plant.reading.orders.times import Time
 from ilsrun_plant.reading.orders.uses import Demand
@@ -61,7 +61,7 @@ class Job:
     cost: float = 0.0
     flows: tuple[Flow, ...] = ()
     # Its modes, if it has several. They then hold the needs, costs and flows.
-    ways: tuple[Way, ...] = ()
+    modes: tuple[JobMode, ...] = ()
     # In a batch: its size, and the most minutes that it may stay.
     size: float | None = None
     longest: float | None = None
@@ -82,7 +82,7 @@ class Job:
         return f"{self.order_name} / {self.operation}" if self.operation else self.order_name
 
     def only_machine(self, machines: int) -> int | None:
-        allowed = {each for run in self.runs for each in run.machines or range(machines)}
+        allowed = {each for run in self.runs for each in run.allowed(machines)}
         return allowed.pop() if len(allowed) == 1 else None
 
     def described(self, jobs: Sequence["Job"], plant: JobContext) -> str:
@@ -93,16 +93,16 @@ class Job:
             names = [machines[each] for each in sorted(run.machines or ())]
             return f" on {listed(names)}" if names else ""
 
-        def terms(way: "Way | Job") -> list[str]:
-            parts = [f"uses {need.described(resources)}" for need in way.needs]
-            parts += [f"costs {way.cost:g}"] * bool(way.cost)
-            return parts + [plant.stocks.described(flow) for flow in way.flows]
+        def terms(mode: "JobMode | Job") -> list[str]:
+            parts = [f"uses {need.described(resources)}" for need in mode.needs]
+            parts += [f"costs {mode.cost:g}"] * bool(mode.cost)
+            return parts + [plant.stocks.described(flow) for flow in mode.flows]
 
         times = {"release": self.release, "due": self.due, "deadline": self.deadline}
         parts = [f"{r.minutes:g} min, {r.profile.sum():.4g} kWh{where(r)}" for r in self.runs]
-        for at, run in enumerate(self.runs) if self.ways else ():
-            way = self.ways[run.mode]
-            parts[at] = ", ".join([f"{way.name}: {parts[at]}", *terms(way)])
+        for at, run in enumerate(self.runs) if self.modes else ():
+            mode = self.modes[run.mode]
+            parts[at] = ", ".join([f"{mode.name}: {parts[at]}", *terms(mode)])
         parts = [" or ".join(parts)] + ["has started"] * self.has_started
         parts += [] if self.pieces is None else [f"{self.pieces:.10g} pieces"]
         if setups := sorted({run.setup for run in self.runs} - {0.0}):

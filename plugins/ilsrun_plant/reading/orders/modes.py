@@ -11,7 +11,7 @@ from ilsrun_plant.reading.tables.list_table import ListTable
 from ilsrun_pmstvp.records import Flow
 
 
-class Way(NamedTuple):
+class JobMode(NamedTuple):
     """What a mode has of its own beside its runs."""
 
     name: str

@@ -14,7 +14,8 @@ from ilsrun_plant.common.spec import JobsFile, setting
 from ilsrun_plant.common.time_reader import TimeReader
 from ilsrun_plant.common.units import minutes_in_heading
 from ilsrun_plant.common.words import heading_key, mentions
-from ilsrun_plant.reading.orders.columns import COLUMNS, DRAWS, LENGTHS, PER_PIECE
+from ilsrun_plant.reading.orders.columns import COLUMNS, LENGTHS, POWERS, RUN_TIMES
+from ilsrun_plant.reading.orders.rows import distinct_texts
 from ilsrun_plant.reading.tables.columns import column_namer
 from ilsrun_plant.reading.tables.measures import has_sure_unit, without_basis
 from ilsrun_pmstvp import Calendar
@@ -55,14 +56,12 @@ _CLUES = (
 )
 
 
-def _labels(rows: list[Row], at: int) -> list[str]:
-    return list(dict.fromkeys(str(row.cell(at)) for row in rows if row.cell(at)))
-
-
 def closed_states(heading: str, rows: list[Row], at: int) -> list[str]:
     """The values of a column of states that say that a row needs no planning."""
     is_state = mentions(heading, "status state zustand statut estado")
-    return [label for label in _labels(rows, at) if fold(label) in _CLOSED] if is_state else []
+    return (
+        [label for label in distinct_texts(rows, at) if fold(label) in _CLOSED] if is_state else []
+    )
 
 
 def _holds(kind: str, texts: list[str]) -> bool:
@@ -104,7 +103,7 @@ class Proposal:
                 self.columns[name] = self._open.pop(at)
 
     def _has_rival(self, name: str) -> bool:
-        groups = ((*LENGTHS, *PER_PIECE[:2]), (*DRAWS, PER_PIECE[2]))
+        groups = RUN_TIMES, POWERS
         return any(name in group and any(map(self.columns.get, group)) for group in groups)
 
     def _guesses(self) -> Iterator[tuple[str, int]]:
@@ -114,7 +113,9 @@ class Proposal:
                 yield "pieces" if name == "quantity" else name, at
         for name, kind, *clues in _CLUES:
             for at, heading in dict(self._open).items():
-                texts = [t for t in _labels(self._rows[:200], at) if not NumberReader.is_blank(t)]
+                texts = [
+                    t for t in distinct_texts(self._rows[:200], at) if not NumberReader.is_blank(t)
+                ]
                 is_remark = mentions(heading, "text description status type")
                 is_named = all(mentions(heading, each) for each in clues)
                 if is_named and not is_remark and _holds(kind, texts):
@@ -122,7 +123,7 @@ class Proposal:
 
     @property
     def has_times(self) -> bool:
-        return any(map(self.columns.get, (*LENGTHS, *PER_PIECE[:2], "profile")))
+        return any(map(self.columns.get, (*RUN_TIMES, "profile")))
 
     def toml(self) -> str:
         """The whole table `jobs`, with the keys that it has already."""
@@ -149,7 +150,7 @@ class Proposal:
             if heading and not has_unit and name not in self._source.units:
                 yield f"# {setting(f'units.{name}', 'min')}  # if its cells name no unit; or s, h"
         for at, heading in self._open.items():
-            labels, is_priced = sorted(_labels(self._rows, at)), "late_cost" in self.columns
+            labels, is_priced = sorted(distinct_texts(self._rows, at)), "late_cost" in self.columns
             is_rank = mentions(heading, "priority prio urgency priorität dringlichkeit")
             if is_rank and 0 < len(labels) <= MOST_LABELS and not is_priced:
                 costs = setting("values.late_cost", {heading: dict.fromkeys(labels, 0)})

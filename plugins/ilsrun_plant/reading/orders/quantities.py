@@ -92,7 +92,7 @@ class Quantities:
         rows = self._cells.filled(self._rows, column) or self._order
         return self._cells.once(rows, column, convert)
 
-    def times(self, basis: Basis, row: Row) -> float:
+    def multiplier(self, basis: Basis, row: Row) -> float:
         """How often a figure that is stated for `basis` counts in the whole order."""
         if not basis.is_weight:
             return self._counted(row) / basis.size

@@ -179,6 +179,10 @@ def _check_order_numbers(groups: list[Group], records: Records, reading: Reading
                     break
 
 
+def distinct_texts(rows: list[Row], at: int) -> list[str]:
+    return list(dict.fromkeys(str(row.cell(at)) for row in rows if row.cell(at)))
+
+
 class CarriedColumns:
     """The columns that are not planned with, but are carried through to the schedule."""
 
@@ -195,12 +199,10 @@ class CarriedColumns:
     def read(self, order: Order) -> list[dict[str, str]]:
         """The texts of each operation. A blank takes the order's text, if that has only one."""
 
-        def texts(rows: list[Row], at: int) -> list[str]:
-            return list(dict.fromkeys(str(row.cell(at)) for row in rows if row.cell(at)))
-
         carried: list[dict[str, str]] = [{} for _ in order.operations]
         for heading, at in self._columns.items():
-            shared = texts(order.rows, at)
+            shared = distinct_texts(order.rows, at)
             for own, (_, rows) in zip(carried, order.operations, strict=True):
-                own[heading] = ", ".join(texts(rows, at) or (shared if len(shared) == 1 else ()))
+                texts = distinct_texts(rows, at) or (shared if len(shared) == 1 else [])
+                own[heading] = ", ".join(texts)
         return carried

@@ -1,5 +1,6 @@
 """Where a job can run, and for how long and at what power it does on each machine."""
 
+from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
 
@@ -33,6 +34,10 @@ class Run(NamedTuple):
     setup: float = 0.0
     # Which of the job's modes it belongs to.
     mode: int = 0
+
+    def allowed(self, count: int) -> Collection[int]:
+        """Its machines, in a plant that has so many."""
+        return range(count) if self.machines is None else self.machines
 
 
 class RunReader:

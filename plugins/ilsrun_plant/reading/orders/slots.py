@@ -20,7 +20,7 @@ from ilsrun_pmstvp.records import MOST_SLOTS, Entry, JobTerms, Link, Mode, Use
 from ilsrun_pmstvp.wording import listed
 
 
-class OverdueTest:
+class OverdueCheck:
     """Tells which due times cannot be met merely because the period starts too late.
 
     A forward pass of the critical path method gives each job's earliest end.
@@ -47,7 +47,7 @@ class OverdueTest:
 def job_arguments(
     jobs: Sequence[Job], machines: int, families: NameIndex, horizon: Horizon, findings: Findings
 ) -> tuple[dict[str, Any], tuple[Entry, ...]]:
-    calendar, past = horizon.calendar, OverdueTest(jobs, horizon.calendar)
+    calendar, past = horizon.calendar, OverdueCheck(jobs, horizon.calendar)
     consumption: list[Any] = []
     rules, limits, entries, allowed, too_long = [], [], [], [], []
     for index, job in enumerate(jobs):
@@ -62,7 +62,7 @@ def job_arguments(
         links = [_link(jobs[earlier], earlier, job, calendar) for earlier in job.after]
         too_long += [repr(job.name)] * (not all(is_kept for _, is_kept in links))
         rules.append(_terms(job, aimed, tuple(link for link, _ in links), families, calendar))
-        if job.ways:
+        if job.modes:
             rules[-1] = attrs.evolve(rules[-1], modes=_modes(job, machines, calendar))
         is_overdue = any(time and past.rules_out(index, time) for time in (job.due, job.deadline))
         entries.append(_entry(job, runs, is_overdue))
@@ -86,7 +86,7 @@ def job_arguments(
 def _by_machine(job: Job, machines: int, mode: int | None = None) -> list[Run | None]:
     runs: list[Run | None] = [None] * machines
     for run in (each for each in job.runs if mode in (None, each.mode)):
-        for machine in range(machines) if run.machines is None else run.machines:
+        for machine in run.allowed(machines):
             # The instance's own profile of a job with modes is that of the shortest.
             if (other := runs[machine]) is None or len(run.profile) < len(other.profile):
                 runs[machine] = run
@@ -140,13 +140,13 @@ def _uses(needs: Sequence[Demand], job: Job, calendar: Calendar) -> tuple[Use, .
 def _modes(job: Job, machines: int, calendar: Calendar) -> tuple[Mode, ...]:
     return tuple(
         Mode(
-            way.name,
-            [run and run.profile for run in _by_machine(job, machines, mode)],
-            uses=_uses(way.needs, job, calendar),
-            stocks=way.flows,
-            cost=way.cost,
+            mode.name,
+            [run and run.profile for run in _by_machine(job, machines, at)],
+            uses=_uses(mode.needs, job, calendar),
+            stocks=mode.flows,
+            cost=mode.cost,
         )
-        for mode, way in enumerate(job.ways)
+        for at, mode in enumerate(job.modes)
     )
 
 

@@ -15,7 +15,15 @@ from ilsrun_plant.common.spec import PROFILE, JobsFile, setting
 from ilsrun_plant.common.units import minutes_in_heading, power_unit
 from ilsrun_plant.common.words import mentions
 from ilsrun_plant.reading import plausibility
-from ilsrun_plant.reading.orders.columns import DRAWS, LENGTHS, PER_PIECE, VAGUE, JobContext
+from ilsrun_plant.reading.orders.columns import (
+    DRAWS,
+    LENGTHS,
+    PER_PIECE,
+    POWERS,
+    TIMES_PER_PIECE,
+    VAGUE,
+    JobContext,
+)
 from ilsrun_plant.reading.orders.quantities import Quantities
 from ilsrun_plant.reading.plant_file import find_file
 from ilsrun_plant.reading.tables.cells import (
@@ -69,7 +77,7 @@ class StepReader:
         minutes = self._run_time(row, quantities)
         per_piece = ["energy_per_piece"] * bool(cells.filled([row], "energy_per_piece"))
         is_stated = any(records.text(row, name) for name in DRAWS)
-        if not (self._plant.machine_kw or any(map(records.has, (*DRAWS, "energy_per_piece")))):
+        if not (self._plant.machine_kw or any(map(records.has, POWERS))):
             self._reading.warn("it gives no power, so the plant's machines need a `kw`")
             return np.array([minutes]), np.zeros(1)
         if not is_powered or (self._has_usual_power and not (is_stated or per_piece)):
@@ -79,24 +87,24 @@ class StepReader:
         for name in [self._column(*DRAWS), *per_piece] if is_needed else per_piece:
             value = cells.read(row, name, partial(self._draw, name=name))
             if name.startswith("energy"):
-                value *= self._times(name, row, quantities) * 60 / minutes if minutes else 0.0
+                value *= self._multiplier(name, row, quantities) * 60 / minutes if minutes else 0.0
             power += value
         return np.array([minutes]), np.array([power])
 
-    def _times(self, name: str, row: Row, quantities: Quantities) -> float:
+    def _multiplier(self, name: str, row: Row, quantities: Quantities) -> float:
         """How often a column's figure counts: once, unless it is for each piece."""
         basis = basis_of(self._records.used[name]) or (Basis() if name in PER_PIECE else None)
         if basis is None:
             return 1.0
         cavities = self._cells.once([row], "cavities", Cell.number)
         is_per_cycle = cavities and mentions(self._records.used[name], "cycle shot zyklus")
-        times = quantities.times(basis, row)
+        times = quantities.multiplier(basis, row)
         return math.ceil(times / cavities) if cavities and is_per_cycle else times
 
     def _run_time(self, row: Row, quantities: Quantities) -> float:
         """The sum of a time for the whole order and one by its quantity."""
         cells, records = self._cells, self._records
-        names = [name for name in ("time_per_piece", "rate") if records.has(name)]
+        names = [name for name in TIMES_PER_PIECE if records.has(name)]
         if not names or any(map(records.has, LENGTHS)):
             names.append(self._column(*LENGTHS))
         filled = [name for name in names if cells.filled([row], name)]
@@ -106,9 +114,9 @@ class StepReader:
         for name in filled or names[:1] * (not cells.filled([row], "setup")):
             if name == "rate":
                 basis, each = cells.read(row, name, _minutes_for_each)
-                minutes += each * quantities.times(basis, row)
+                minutes += each * quantities.multiplier(basis, row)
             elif value := cells.read(row, name, partial(self._minutes, name=name)):
-                minutes += value * self._times(name, row, quantities)
+                minutes += value * self._multiplier(name, row, quantities)
         return minutes
 
     def _column(self, *names: str) -> str:

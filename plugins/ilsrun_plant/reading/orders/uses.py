@@ -33,6 +33,10 @@ class Demand(NamedTuple):
     # Those that hold the resource at one time must agree in it.
     setting: float | str | None = None
 
+    @property
+    def is_held_throughout(self) -> bool:
+        return self.first is None and self.last is None
+
     def described(self, resources: Sequence[str]) -> str:
         words = [f"{self.amount:g} {resources[self.resource]}"]
         words += [] if self.setting is None else [f"at {setting_words(self.setting)}"]

@@ -1,10 +1,10 @@
 """The key `changeovers`: tables, and entries that stand in the plant file itself."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from ilsrun import InputError
-from ilsrun.kit import fold, located
+from ilsrun.kit import fold
 from ilsrun_plant.common.arrays import Flags, periods_of
 from ilsrun_plant.common.findings import Findings, Reading
 from ilsrun_plant.common.horizon import slots_for
@@ -14,13 +14,11 @@ from ilsrun_plant.reading.orders.job import Job
 from ilsrun_plant.reading.orders.uses import needs_listed
 from ilsrun_plant.reading.plant_file import PlantFile, find_file
 from ilsrun_plant.reading.shop.changeover_tables import COLUMNS, ChangeoverEntry, read_changes, side
-from ilsrun_plant.reading.tables.cells import Cell
+from ilsrun_plant.reading.tables.cells import Cell, KeyTable
 from ilsrun_plant.reading.tables.names import NameIndex
 from ilsrun_pmstvp import Calendar
 from ilsrun_pmstvp.records import Changeover
 from ilsrun_pmstvp.wording import listed
-
-T = TypeVar("T")
 
 
 def read_changeovers(
@@ -58,10 +56,7 @@ def _from_keys(
     length, *more = [key for key in LENGTHS if key in table] or ["minutes"]
     if more:
         raise InputError(f"give only one of {length} and {more[0]}", place=place)
-
-    def read(key: str, convert: Callable[[Cell], T]) -> T | None:
-        with located(place=f"{place}.{key}"):
-            return convert(Cell.of_key(table[key], plant.decimal)) if key in table else None
+    read = KeyTable(table, place, plant.decimal).read
 
     return ChangeoverEntry(
         read("from", lambda cell: side(cell.text)),
@@ -135,7 +130,7 @@ def rooms_before(jobs: Sequence[Job], down: Flags) -> list[dict[str | None, int]
     rooms: list[dict[str | None, int]] = [{} for _ in down]
     for job in jobs:
         for run in job.runs:
-            for machine in range(len(down)) if run.machines is None else run.machines:
+            for machine in run.allowed(len(down)):
                 room = int(longest[machine]) - (1 if job.pauses else len(run.profile))
                 for family in (None, fold(job.family or "")) if room >= 0 else ():
                     rooms[machine][family] = min(rooms[machine].get(family, room), room)

@@ -7,6 +7,7 @@ import attrs
 from ilsrun import InputError
 from ilsrun.kit import located, structure
 from ilsrun_plant.common.arrays import check_amount
+from ilsrun_plant.common.spec import tables_of
 from ilsrun_plant.reading.shop.machines import Machine
 from ilsrun_plant.reading.tables.names import NameIndex
 
@@ -28,7 +29,7 @@ class _ExtraMachine:
 
 def add_extra_machines(tables: Any, machines: list[Machine], names: NameIndex) -> None:
     """Wherever a list of machines names the original, it then means the extra one too."""
-    listed = [tables] if isinstance(tables, dict) else tables
+    listed = tables_of(tables)
     for index, extra in enumerate(structure(listed, tuple[_ExtraMachine, ...], "extra_machines")):
         place, name = f"extra_machines[{index}]", extra.name.strip()
         if not name or names.knows(name):

@@ -16,6 +16,7 @@ from ilsrun_plant.reading.orders.job import Job
 from ilsrun_plant.reading.orders.slots import job_arguments
 from ilsrun_plant.reading.orders.uses import Demand
 from ilsrun_plant.reading.plant_file import PlantFile, find_file
+from ilsrun_plant.reading.shop.changeover_tables import ChangeoverEntry
 from ilsrun_plant.reading.shop.changeovers import (
     check_families,
     distinct,
@@ -25,7 +26,12 @@ from ilsrun_plant.reading.shop.changeovers import (
 )
 from ilsrun_plant.reading.shop.extra_machines import add_extra_machines
 from ilsrun_plant.reading.shop.job_list import JobList
-from ilsrun_plant.reading.shop.machines import batch_capacities, machine_names, read_machines
+from ilsrun_plant.reading.shop.machines import (
+    Machine,
+    batch_capacities,
+    machine_names,
+    read_machines,
+)
 from ilsrun_plant.reading.shop.production import Process, lots_of, read_production
 from ilsrun_plant.reading.shop.resources import read_resources
 from ilsrun_plant.reading.shop.setups import Setups
@@ -38,6 +44,8 @@ from ilsrun_pmstvp.wording import listed
 
 
 class ShopReader:
+    """`read` also sets the public attributes, which hold what is no argument of an instance."""
+
     def __init__(self, file: PlantFile, job_list: JobList | None = None) -> None:
         self._job_list = job_list or JobList(file)
         self._file, source = file, file.source(file.plant.machines, ListFile, "machines")
@@ -72,24 +80,16 @@ class ShopReader:
         shifts = Shifts(file, names, pool.index)
         down, closures = self._closed(shifts)
         self._hold_tools(jobs, down, pool.resources(shifts, horizon))
-        # HOLD self._hold_tools(jobs, down, pool.resources(shifts, horizon))
         produced = {flow.stock for each in processes for flow in each.lot.flows if flow.amount > 0}
-        self.stocks, self.stock_units = (
-            stocks_in_slots(silos, produced, horizon),
-            tuple(context.stocks.units),
-        )
+        self.stocks = stocks_in_slots(silos, produced, horizon)
+        self.stock_units = tuple(context.stocks.units)
         jobs += lots_of(processes, self.stocks, jobs, down) if processes else []
         named = [*(job.family for job in jobs), *(machine.family for machine in machines)]
         families = NameIndex("family", filter(None, named), is_open=True)
         check_families(changes, families, findings)
         if any(run.setup for job in jobs for run in job.runs):
-            self.setups = setups = Setups(jobs, machines, distinct(changes))
-            for job, family in zip(jobs, setups.of_jobs, strict=True):
-                job.family = family
-            pairs = zip(machines, setups.of_machines, strict=True)
-            machines = [machine._replace(family=family) for machine, family in pairs]
+            machines, changes = self._with_setups(jobs, changes)
             families = NameIndex("family", is_open=True)
-            changes = setups.changeovers()
         idle_kw, rooms = [m.idle_kw for m in machines], rooms_before(jobs if changes else (), down)
         changeovers = list(in_slots(changes, families, idle_kw, calendar, rooms))
         self.shifts = tuple(sorted(shifts.of_machines(), key=lambda each: (each.begin, each.end)))
@@ -127,6 +127,16 @@ class ShopReader:
         }
         return jobs, arguments, written
 
+    def _with_setups(
+        self, jobs: list[Job], changes: list[ChangeoverEntry]
+    ) -> tuple[list[Machine], list[ChangeoverEntry]]:
+        """Turns set-up times into changeovers, for which jobs and machines get new families."""
+        self.setups = setups = Setups(jobs, self._machines, distinct(changes))
+        for job, family in zip(jobs, setups.of_jobs, strict=True):
+            job.family = family
+        pairs = zip(self._machines, setups.of_machines, strict=True)
+        return [machine._replace(family=family) for machine, family in pairs], setups.changeovers()
+
     def _read_production(self, context: JobContext) -> list[Process]:
         plant, folder, horizon, findings = file = self._file
         if plant.production is None:
@@ -147,14 +157,14 @@ class ShopReader:
         def held(needs: tuple[Demand, ...]) -> tuple[Demand, ...]:
             return tuple(
                 need._replace(through_pauses=True)
-                if need.resource in self.tools and need.first is need.last is None
+                if need.resource in self.tools and need.is_held_throughout
                 else need
                 for need in needs
             )
 
         for job in (each for each in jobs if each.pauses):
             job.needs = held(job.needs)
-            job.ways = tuple(way._replace(needs=held(way.needs)) for way in job.ways)
+            job.modes = tuple(mode._replace(needs=held(mode.needs)) for mode in job.modes)
 
     def capacities(self, horizon: Horizon) -> Floats:
         """[resource, slot] for another period. The shop must have been read before."""
@@ -182,12 +192,11 @@ class ShopReader:
         switched = {at for at, machine in enumerate(self._machines) if machine.warm_up}
         # A default is meant only for the jobs that can pause, so it gets no warning.
         if switched and "pauses" not in self._job_defaults():
-            everywhere = range(len(self._machines))
+            count = len(self._machines)
             unable = [
                 repr(job.name)
                 for job in jobs
-                if job.pauses
-                and all(switched.issuperset(r.machines or everywhere) for r in job.runs)
+                if job.pauses and all(switched.issuperset(r.allowed(count)) for r in job.runs)
             ]
             if unable:
                 cause = f"{listed(unable)} cannot pause on a machine with a warm-up"

@@ -146,7 +146,7 @@ def _lot(name: str, cells: ListTable, row: Row, plant: JobContext) -> Job:
 
 def _needs(cell: Cell, plant: JobContext) -> tuple[Demand, ...]:
     needs = needs_listed(cell, plant.resources)
-    if any(need.first is not None or need.last is not None for need in needs):
+    if not all(need.is_held_throughout for need in needs):
         raise InputError("a process holds a resource for as long as it runs")
     return needs
 
@@ -184,7 +184,7 @@ def lots_of(
     room = np.array([math.inf if s.max is None else s.max - min(s.min, 0.0) for s in stocks])
     room += [np.broadcast_to(s.demand, down.shape[1]).clip(0.0).sum() for s in stocks]
     for job in jobs:
-        for flow in (*job.flows, *(each for way in job.ways for each in way.flows)):
+        for flow in (*job.flows, *(each for mode in job.modes for each in mode.flows)):
             room[flow.stock] += max(-flow.amount, 0.0)
     rates = np.zeros((len(processes), len(stocks)))
     for at, process in enumerate(processes):

@@ -48,9 +48,8 @@ class ResourcePool:
     kw: dict[int, float] = attrs.Factory(dict)
 
     def described(self, index: int) -> str:
-        return f"{self.counts[index]:g}" + f", {self.kw[index]:g} kW while in use" * bool(
-            self.kw[index]
-        )
+        count, kw = self.counts[index], self.kw[index]
+        return f"{count:g}, {kw:g} kW while in use" if kw else f"{count:g}"
 
     def resources(self, shifts: Shifts, horizon: Horizon) -> list[Resource]:
         resources = []

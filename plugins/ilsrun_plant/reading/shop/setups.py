@@ -65,11 +65,11 @@ class Setups:
         return name
 
     def _name_jobs(self, jobs: Sequence[Job]) -> list[str]:
-        everywhere, names = range(len(self._targets)), []
+        names = []
         for job in jobs:
             # Of several modes on one machine, the longest set-up counts.
             runs = sorted(job.runs, key=lambda run: run.setup)
-            setups = {at: run.setup for run in runs for at in run.machines or everywhere}
+            setups = {at: run.setup for run in runs for at in run.allowed(len(self._targets))}
             name, tries = self._name(job.set_up_for, job.family), 1
             # Jobs with one tool and different set-up times need families of their own.
             while self._needs.setdefault(name, job.setup_needs) != job.setup_needs or any(

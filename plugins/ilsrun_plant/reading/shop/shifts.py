@@ -17,7 +17,7 @@ from ilsrun.kit import located, structure
 from ilsrun_plant.common.arrays import Flags, Floats, check_amount
 from ilsrun_plant.common.bands import hours_of_day
 from ilsrun_plant.common.clock import DAY, at_instant, instants_passed, stamp_at
-from ilsrun_plant.common.days import weekdays
+from ilsrun_plant.common.days import EPOCH, weekdays
 from ilsrun_plant.common.horizon import Span
 from ilsrun_plant.reading.holidays import read_days_off
 from ilsrun_plant.reading.plant_file import PlantFile
@@ -152,7 +152,7 @@ class Shifts:
                 yield Shift(shift.name, begin, end, shift.machines or others)
 
     def _moments(self, minute: int) -> list[int]:
-        origin = (self._first - date(1970, 1, 1)).days * DAY
+        origin = (self._first - EPOCH).days * DAY
         return instants_passed(stamp_at(origin + 60 * minute), self._horizon.zone)
 
     def closures(self) -> Iterator[tuple[int, Span, Cause]]:

@@ -3,29 +3,26 @@
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ilsrun import InputError
 from ilsrun.kit import fold, located
 from ilsrun_plant.common.arrays import Floats
-from ilsrun_plant.common.bands import band_means, read_bands
 from ilsrun_plant.common.findings import Findings, Reading
 from ilsrun_plant.common.horizon import Horizon
 from ilsrun_plant.common.spec import ListFile, known_keys
-from ilsrun_plant.reading.days_off import days_off_for
+from ilsrun_plant.reading.days_off import read_band_means
 from ilsrun_plant.reading.orders.flows import StockNames
 from ilsrun_plant.reading.plant_file import PlantFile, find_file
 from ilsrun_plant.reading.shop.downtime import rows_by_name
 from ilsrun_plant.reading.tables.amounts import Amount
-from ilsrun_plant.reading.tables.cells import Cell
+from ilsrun_plant.reading.tables.cells import Cell, KeyTable
 from ilsrun_plant.reading.tables.columns import Column, read_list
 from ilsrun_plant.reading.tables.list_table import ListTable
 from ilsrun_plant.reading.tables.names import NameIndex
 from ilsrun_pmstvp.records import Stock
-
-T = TypeVar("T")
 
 LEVELS, RATES = ("initial", "min", "final", "max"), ("demand", "supply")
 COLUMNS = {
@@ -99,20 +96,14 @@ def read_stock_table(
 def _from_keys(name: str, given: Any, file: PlantFile, reading: Reading) -> Silo:
     place, plant = f"stocks.{name}", file.plant
     keys = known_keys(given, ["unit", *LEVELS, *RATES], place)
-
-    def read(key: str, convert: Callable[[Cell], T]) -> T | None:
-        with located(place=f"{place}.{key}"):
-            return convert(Cell.of_key(keys[key], plant.decimal)) if key in keys else None
+    read = KeyTable(keys, place, plant.decimal).read
 
     def of_bands(key: str, value: Any, unit: str) -> Floats:
         def rate(each: Any) -> float:
             return Amount.of(Cell.of_key(each, plant.decimal)).an_hour(unit, may_be_bare=True)
 
         with located(place=f"{place}.{key}"):
-            bands = read_bands(value, rate, plant.date_order, f"{place}.{key}")
-            is_named = any(band.rule.names_holidays for band in bands)
-            days_off = days_off_for(file, is_tariff=False, is_named=is_named)
-            return band_means(bands, file.horizon, days_off, file.findings)
+            return read_band_means(file, value, rate, f"{place}.{key}", is_tariff=False)
 
     listed = [key for key in RATES if isinstance(keys.get(key), list)]
     bands = {key: partial(of_bands, key, keys.pop(key)) for key in listed}

@@ -1,11 +1,11 @@
 """A cell as a duration, a power or money, whose unit may stand in the cell or in the heading."""
 
 import re
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 from ilsrun import InputError
-from ilsrun.kit import NumberReader, fold
+from ilsrun.kit import NumberReader, fold, located
 from ilsrun_plant.common.horizon import time_text
 from ilsrun_plant.common.spec import MAX_MINUTES, Decimal
 from ilsrun_plant.common.units import (
@@ -18,6 +18,8 @@ from ilsrun_plant.common.units import (
     split_unit,
 )
 from ilsrun_pmstvp.records import MAX_MAGNITUDE
+
+T = TypeVar("T")
 
 CLOCK_DURATION = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))? ?(?:h|hrs?|std)?", re.ASCII)
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:mm?|min):(?:ss?|sec|sek)\b")
@@ -173,3 +175,20 @@ def number_reader(texts: Iterable[str], decimal: Decimal | None, mark: str | Non
     """A reader for cells that may end in a unit. `mark` is the table's delimiter."""
     numeric = (re.sub(r"[^\d]+$", "", text) for text in texts)
     return NumberReader(numeric, decimal, mark, limit=MAX_MAGNITUDE)
+
+
+def unless_no(convert: Callable[[Cell], T]) -> Callable[[Cell], T | None]:
+    """The same converter, but with None for a cell that switches a default off."""
+    return lambda cell: None if cell.says_no else convert(cell)
+
+
+class KeyTable(NamedTuple):
+    """A table of the plant file that stands for one row of a list."""
+
+    keys: Mapping[str, Any]
+    place: str
+    decimal: Decimal | None
+
+    def read(self, key: str, convert: Callable[[Cell], T]) -> T | None:
+        with located(place=f"{self.place}.{key}"):
+            return convert(Cell.of_key(self.keys[key], self.decimal)) if key in self.keys else None

@@ -14,8 +14,8 @@ from ilsrun_plant.series.tables.cells import TIMES, column_kind
 from ilsrun_plant.series.tables.layout import BLOCK
 from ilsrun_plant.series.tables.title import Fact
 from ilsrun_plant.series.tables.vocabulary import (
-    name_bands,
-    name_seasons,
+    all_name_bands,
+    any_names_a_season,
     names_a_remark,
     names_a_source,
     season_in,
@@ -46,8 +46,11 @@ class LabelChecks:
             texts = set(labels.texts(column, layout.rows))
             # A number that differs in most rows is a measurement, such as a meter's reading.
             most = MOST_LABELS if kind == "text" else min(len(layout.rows) // 2, MOST_LABELS)
-            is_remark = names_a_remark(heading) and not (labels.is_daily and name_seasons(texts))
-            varying += [column] * (1 < len(texts) <= most and not is_remark)
+            is_remark = names_a_remark(heading) and not (
+                labels.is_daily and any_names_a_season(texts)
+            )
+            if 1 < len(texts) <= most and not is_remark:
+                varying.append(column)
         return varying
 
     def check_direction(self) -> None:
@@ -59,7 +62,7 @@ class LabelChecks:
             if column not in (BLOCK, *layout.picked_by) and names_a_source(layout.heading(column))
             if len(set(layout.sample(column))) == 1 and (text := layout.rows[0].cell(column))
         ]
-        found += self._unsettled(
+        found += self._unconfirmed(
             fact
             for fact in layout.facts
             if names_a_source(fact.label) and not options.block
@@ -70,7 +73,7 @@ class LabelChecks:
                 guess = f"the rows are of {text[:60]!r}, but are read as {reading.key}"
                 reading.assume(guess, confirming)
 
-    def _unsettled(self, facts: Iterable[Fact]) -> list[tuple[str, str]]:
+    def _unconfirmed(self, facts: Iterable[Fact]) -> list[tuple[str, str]]:
         """The text of each fact that `where` does not confirm yet, with the setting that would."""
         layout, where = self._layout, self._table.options.where
         return [
@@ -86,9 +89,9 @@ class LabelChecks:
         for column in self._varying:
             heading, texts = labels.heading(column), labels.texts(column, self._layout.rows)
             is_source = column == BLOCK or names_a_source(heading)
-            is_season = name_seasons([heading, *set(texts)])
+            is_season = any_names_a_season([heading, *set(texts)])
             is_name = len(set(zip(texts, values, strict=True))) == len(set(texts))
-            if not is_season and (name_bands(set(texts)) or (is_name and not is_source)):
+            if not is_season and (all_name_bands(set(texts)) or (is_name and not is_source)):
                 continue
             if is_season or (is_source and column != BLOCK):
                 own = map(season_in, labels.distinct(column))
@@ -105,7 +108,7 @@ class LabelChecks:
                 continue
             fits = set(map(self._table.fit, distinct))
             is_one_flow = len(fits) == 1 or fits.isdisjoint(("opposite", "other"))
-            if is_one_flow and name_bands(distinct):
+            if is_one_flow and all_name_bands(distinct):
                 continue
             changes = sum(before != after for before, after in pairwise(texts))
             is_alternating = 2 * changes > len(texts) >= 4 * len(distinct)
@@ -126,7 +129,7 @@ class LabelChecks:
 
     @cached_property
     def _stated_auctions(self) -> list[tuple[str, str]]:
-        return self._unsettled(f for f in self._layout.facts if mentions(f.label, "sequence"))
+        return self._unconfirmed(f for f in self._layout.facts if mentions(f.label, "sequence"))
 
     def check_auction(self, rows: Sequence[Row]) -> None:
         layout, reading = self._layout, self._table.reading

@@ -11,7 +11,7 @@ from ilsrun_plant.series.tables.cells import column_kind
 from ilsrun_plant.series.tables.layout import BLOCK, SeriesTable, WrittenTime, as_text, labels_like
 from ilsrun_plant.series.tables.vocabulary import (
     Fit,
-    name_bands,
+    all_name_bands,
     names_a_remark,
     names_a_source,
     season_in,
@@ -120,12 +120,13 @@ def _choices(labels: Labels, column: int) -> Iterator[str]:
     fits = {label: table.fit(texts[label]) for label in choices}
     parts = [label for label in choices if fits[label] == "named" and choices[label] == label]
     sums = [f"{labels.setting(column, parts)} for their sum"]
-    sums *= 1 < len(parts) <= MOST_LISTED and not table.is_rate
+    if table.is_rate or not 1 < len(parts) <= MOST_LISTED:
+        sums = []
     in_order = sorted(choices, key=lambda label: label.zfill(100))
     in_order = sorted(in_order, key=lambda label: get_args(Fit).index(fits[label]))[:MOST_LISTED]
     single = [labels.setting(column, choices[label]) for label in in_order]
     # The registers of one meter's tariffs are seldom wanted apart.
-    at = 0 if name_bands(texts[label] for label in parts) else min(len(parts), 4)
+    at = 0 if all_name_bands(texts[label] for label in parts) else min(len(parts), 4)
     yield from [*single[:at], *sums, *single[at:]]
 
 

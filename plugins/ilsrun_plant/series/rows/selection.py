@@ -3,7 +3,7 @@
 from ilsrun_plant.common.spec import each_of, setting
 from ilsrun_plant.series.tables.cells import carried_down, column_kind
 from ilsrun_plant.series.tables.layout import BLOCK, Layout, SeriesTable, as_text, labels_like
-from ilsrun_plant.series.tables.vocabulary import name_seasons, names_a_source
+from ilsrun_plant.series.tables.vocabulary import any_names_a_season, names_a_source
 from ilsrun_plant.series.values.column_choice import numeric_columns
 
 MOST_LABELS = 200
@@ -37,7 +37,7 @@ def _text_labels(layout: Layout, column: int) -> set[str]:
 def _with_labels_carried_down(layout: Layout, column: int) -> Layout:
     """A season or a meter may be named only on the first of its rows."""
     heading, first = layout.heading(column), layout.rows[0].cell(column)
-    if not first or not (names_a_source(heading) or name_seasons([heading, first])):
+    if not first or not (names_a_source(heading) or any_names_a_season([heading, first])):
         return layout
     cells = layout.cells(column)
     labels = list(filter(None, cells))

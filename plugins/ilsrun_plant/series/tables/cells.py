@@ -7,14 +7,15 @@ from functools import lru_cache
 from typing import Literal
 
 from ilsrun.kit import NumberReader
+from ilsrun_plant.common.days import LEAP_YEAR
 from ilsrun_plant.common.time_reader import TimeReader
 from ilsrun_plant.common.units import split_unit
 
 Kind = Literal["moment", "date", "clock", "number", "text", "blank"]
 TIMES = ("moment", "date", "clock")
+NO_TIMES = "found no column of times, such as 2025-03-14 08:00"
 
-# A leap year, so that a series without years may have every day.
-ANY_YEAR = 2000
+
 _NO_YEAR = re.compile(
     r"(\d\d?([-/])\d\d?|\d\d?\.\d\d?\.|[A-Za-z]{3} \d\d?|\d\d? [A-Za-z]{3}),? +(\d.*)"
 )
@@ -26,10 +27,10 @@ _HOUR_AND_QUARTER = re.compile(r"(?:[a-z]{1,6} ?)?(\d\d?)[ab]?[ _]?q([1-4])", re
 
 
 def with_year(text: str) -> str | None:
-    """`06/17 01:00` in `ANY_YEAR`, if the text is a time without a year."""
+    """`06/17 01:00` in `LEAP_YEAR`, if the text is a time without a year."""
     if match := _NO_YEAR.fullmatch(text):
         joint = match[2] or ("" if match[1].endswith(".") else " ")
-        dated = f"{match[1]}{joint}{ANY_YEAR} {match[3]}"
+        dated = f"{match[1]}{joint}{LEAP_YEAR} {match[3]}"
         return dated if TimeReader.recognises(dated) else None
     return None
 

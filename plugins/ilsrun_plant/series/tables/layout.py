@@ -20,6 +20,7 @@ from ilsrun_plant.common.spec import (
 )
 from ilsrun_plant.common.units import Quantity
 from ilsrun_plant.common.words import first_few
+from ilsrun_plant.series.tables.json_xml import LIST
 from ilsrun_plant.series.tables.title import Fact
 from ilsrun_plant.series.tables.vocabulary import Fit, fit_of
 from ilsrun_pmstvp import Calendar
@@ -203,9 +204,9 @@ class Layout(NamedTuple):
 
     def lists_with(self, column: int) -> "Layout":
         """Of the lists that were joined from JSON or XML, those that have this column."""
-        if ["list"] not in self.header:
+        if [LIST] not in self.header:
             return self
-        names = self.header.index(["list"])
+        names = self.header.index([LIST])
         having = {row.cell(names) for row in self.rows if row.cell(column)}
         rows = [row for row in self.rows if row.cell(names) in having]
         return self._replace(rows=rows or self.rows)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ilsrun import InputError
 from ilsrun.kit import Row
 from ilsrun_plant.common.words import mentions
-from ilsrun_plant.series.tables.cells import TIMES, Kind, kind_of
+from ilsrun_plant.series.tables.cells import NO_TIMES, TIMES, Kind, kind_of
 from ilsrun_plant.series.tables.title import Fact, facts_in
 from ilsrun_plant.series.tables.typed_records import is_typed, split_records
 from ilsrun_plant.series.tables.vocabulary import names_a_source
@@ -40,7 +40,7 @@ def find_sections(rows: list[Row]) -> tuple[list[Section], list[Fact]]:
     """The sections, and what the footer says."""
     rows, sections = _split_at_spaces(rows), list[Section]()
     if (first := _typical_row(rows)) is None:
-        raise InputError("found no column of times, such as 2025-03-14 08:00")
+        raise InputError(NO_TIMES)
     if is_typed(rows, *first):
         return [Section(title, [], 0, data) for title, data in split_records(rows, first[0])], []
     for _ in range(MAX_TABLES):
@@ -59,17 +59,17 @@ def _first_table(rows: list[Row]) -> tuple[int, int] | None:
     """As `_typical_row`, unless a table of times and numbers stands above that one."""
     typical = _typical_row(rows)
     above = rows[: _first_of_data(rows, *typical)] if typical else []
-    if earlier := _first_table(above) if len(above) > FEWEST_ROWS else None:
-        shape = _shape(above[earlier[0]])
+    if len(above) > FEWEST_ROWS and (earlier := _first_table(above)):
+        shape = _kinds_in(above[earlier[0]])
         is_series = {"moment", "number"} <= set(shape) and any(map(_is_header, above[: earlier[0]]))
-        if is_series and sum(_shape(row) == shape for row in above) >= FEWEST_ROWS:
+        if is_series and sum(_kinds_in(row) == shape for row in above) >= FEWEST_ROWS:
             return earlier
     return typical
 
 
 def _is_table(rows: list[Row], anchor: int, key: int) -> bool:
-    shape = _shape(rows[anchor])
-    alike = sum(_shape(row) == shape for row in rows[: 2 * MAX_TITLE_ROWS])
+    shape = _kinds_in(rows[anchor])
+    alike = sum(_kinds_in(row) == shape for row in rows[: 2 * MAX_TITLE_ROWS])
     is_headed = anchor > 0 and _is_header(rows[anchor - 1])
     return "number" in shape and (alike > 2 or (is_headed and shape[key] == "moment"))
 
@@ -82,7 +82,7 @@ def _split_at_spaces(rows: list[Row]) -> list[Row]:
     return [Row(row.number, re.split(gap, " ".join(row.cells))) for row in rows]
 
 
-def _shape(row: Row) -> tuple[Kind, ...]:
+def _kinds_in(row: Row) -> tuple[Kind, ...]:
     kinds = (kind_of(cell) for cell in row.cells[:40])
     return tuple("moment" if kind in TIMES else kind for kind in kinds)
 
@@ -97,9 +97,12 @@ def _numbers_its_columns(row: Row) -> bool:
 
 
 def _typical_row(rows: list[Row]) -> tuple[int, int] | None:
-    """The first row of the most common kind, and the column that shows a row to be data."""
+    """The `anchor`, the first row of the most common kind; and the `key`, its column of times.
+
+    Without any times, the key is the first column of numbers.
+    """
     sample = rows[: 2 * MAX_TITLE_ROWS]
-    shapes = [() if _numbers_its_columns(row) else _shape(row) for row in sample]
+    shapes = [() if _numbers_its_columns(row) else _kinds_in(row) for row in sample]
 
     def weight(shape: tuple[Kind, ...]) -> float:
         times, numbers = shape.count("moment"), shape.count("number")
@@ -116,9 +119,9 @@ def _typical_row(rows: list[Row]) -> tuple[int, int] | None:
 
 
 def _first_of_data(rows: list[Row], anchor: int, key: int) -> int:
-    wanted, top = _shape(rows[anchor]), anchor
-    while top and _shape(rows[top - 1])[key : key + 1] == wanted[key : key + 1]:
-        shape = _shape(rows[top - 1])
+    wanted, top = _kinds_in(rows[anchor]), anchor
+    while top and _kinds_in(rows[top - 1])[key : key + 1] == wanted[key : key + 1]:
+        shape = _kinds_in(rows[top - 1])
         pairs = list(zip(shape, wanted, strict=False))
         is_short = len(shape) == 1 or rows[top - 1].cell(0).endswith(":")
         is_heading = ("text", "moment") in pairs or ("moment", "number") in pairs
@@ -130,7 +133,7 @@ def _first_of_data(rows: list[Row], anchor: int, key: int) -> int:
 
 
 def _is_header(row: Row) -> bool:
-    kinds = [kind for kind in _shape(row) if kind != "blank"]
+    kinds = [kind for kind in _kinds_in(row) if kind != "blank"]
     return len(kinds) > 1 and set(kinds) == {"text"}
 
 
@@ -174,7 +177,7 @@ def _sections_under_one_header(rows: list[Row], anchor: int, key: int) -> Iterat
 
 
 def _is_summary(row: Row) -> bool:
-    kinds = _shape(row)
+    kinds = _kinds_in(row)
     return "number" in kinds and ("text" not in kinds or mentions(" ".join(row.cells), _SUMMARIES))
 
 

@@ -178,10 +178,10 @@ def names_a_code(heading: str) -> bool:
 def season_in(text: str) -> str:
     """The word of a label such as `Summer peak` that names its season, or else the whole label."""
     seasons = [word for word in text.split() if mentions(word, _SEASONS)]
-    return seasons[0] if len(seasons) == 1 and name_bands([text]) else text
+    return seasons[0] if len(seasons) == 1 and all_name_bands([text]) else text
 
 
-def name_seasons(texts: Iterable[str]) -> bool:
+def any_names_a_season(texts: Iterable[str]) -> bool:
     return any(mentions(text, _SEASONS) for text in texts)
 
 
@@ -193,6 +193,6 @@ def names_only_a_time(text: str) -> bool:
     return is_named or bool(_NUMBERED_BAND.fullmatch(text))
 
 
-def name_bands(texts: Iterable[str]) -> bool:
+def all_name_bands(texts: Iterable[str]) -> bool:
     """Whether each names a part of the day in a time-of-use tariff."""
     return all(mentions(text, _BANDS) or _NUMBERED_BAND.search(text) for text in texts)

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from ilsrun.kit import fold
-from ilsrun_plant.common.clock import DAY, HOUR, offsets_at, walls_at
+from ilsrun_plant.common.clock import DAY, HOUR, offsets_at, time_of_day, walls_at
 from ilsrun_plant.common.findings import Reading
 from ilsrun_plant.common.spec import setting
 from ilsrun_plant.common.words import Side, mentions, spaced
@@ -46,11 +46,14 @@ class Convention(NamedTuple):
     # The file does not say it, but looks like it.
     is_inferred: bool = False
 
+    @property
+    def other_side(self) -> Side:
+        return "start" if self.side == "end" else "end"
+
     def warn(self, reading: Reading) -> None:
-        other = "start" if self.side == "end" else "end"
         reading.assume(
             f"each time is read as the {self.side} of its period, as {self.reason}",
-            *(setting("times", side) for side in (self.side, other)),
+            *(setting("times", side) for side in (self.side, self.other_side)),
         )
 
 
@@ -90,7 +93,7 @@ def inferred_convention(stamps: Stamps, is_price: bool, calendar: Calendar) -> C
     is_converted = is_placed and not _begin_a_step_late(first, last, step)
     if is_converted:
         first, last = walls_at(moments, zone) % DAY
-    begin = f"the rows begin at {first // HOUR:02g}:{first % HOUR // 60:02g}"
+    begin = f"the rows begin at {time_of_day(first)}"
     if first == 0 and last:
         return Convention("start", "the rows begin at 00:00 by the plant's clock")
     if not _begin_a_step_late(first, last, step):

@@ -19,7 +19,7 @@ JITTER = 0.12
 GAP = 1.5
 
 
-def periods_of(table: SeriesTable, timing: Timing, values: Values) -> tuple[Periods, bool]:
+def periods_of_rows(table: SeriesTable, timing: Timing, values: Values) -> tuple[Periods, bool]:
     """The periods, and whether each row holds until the next, however long that is."""
     if timing.convention.is_inferred:
         timing.convention.warn(table.reading)
@@ -58,8 +58,8 @@ def _lengths(table: SeriesTable, timing: Timing, rows: Ints, on_change: bool) ->
         reading.decide("step", span_text(stated), reason)
         return np.full(len(rows), float(stated))
     sign = -1 if timing.convention.side == "end" else 1
-    alone = DAY if np.isnan(times.stamps.seconds).all() else HOUR
-    lengths = implied_lengths(sign * timing.moments[rows], on_change, alone)
+    single = DAY if np.isnan(times.stamps.seconds).all() else HOUR
+    lengths = implied_lengths(sign * timing.moments[rows], on_change, single)
     if times.ends is not None:
         own = stated_lengths(times.stamps, times.ends, timing.moments, timing.clock)[rows]
         lengths = np.where(np.isnan(own), lengths, own)
@@ -93,12 +93,15 @@ def is_on_change(moments: Floats, cells: list[str]) -> bool:
     return not is_on_grid or all(map(str.__ne__, cells, cells[1:]))
 
 
-def implied_lengths(moments: Floats, on_change: bool, alone: float) -> Floats:
-    """Each row lasts until the next, unless the steps around it show that rows are missing."""
+def implied_lengths(moments: Floats, on_change: bool, single: float) -> Floats:
+    """Each row lasts until the next, unless the steps around it show that rows are missing.
+
+    `single` is the length of a row that has no neighbour.
+    """
     starts, start_of = np.unique(moments, return_inverse=True)
     steps = np.diff(starts)
     if not steps.size:
-        return np.full(len(moments), float(alone))
+        return np.full(len(moments), float(single))
     if not on_change:
         usual = _local_steps(steps, usual_step(starts) or HOUR)
         steps = np.where(steps >= GAP * usual, usual, steps)

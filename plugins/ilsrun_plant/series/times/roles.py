@@ -16,7 +16,8 @@ DAY_COUNTS = {n * 24 + shift * n: 3600 // n for n in (1, 2, 4, 6, 12) for shift 
 
 Role = Literal["moment", "date", "clock", "year", "month", "day", "hour", "minute", "period"]
 
-# The first that fits counts: "hour of day" is an hour.
+# For each role: the words of its headings, and its highest number. The first that fits counts,
+# so "hour of day" is an hour.
 _NUMBERS: dict[Role, tuple[str, int]] = {
     "period": (
         "period periode période periodo interval intervall intervallo sp tp slot position "
@@ -57,11 +58,8 @@ def _role_of_numbers(heading: str, cells: list[str]) -> Role | None:
     if mentions(named, _YEAR_WORDS) and all(re.fullmatch(r"[12]\d{3}", cell) for cell in cells):
         return "year"
     names_a_time = bool(side_of(heading)) or mentions(named, f"{_NUMBERS['hour'][0]} hhmm period")
-    if (
-        names_a_time
-        and all(map(_HOURS_AND_MINUTES.fullmatch, cells))
-        and max(map(int, cells)) >= 100
-    ):
+    is_hhmm = all(map(_HOURS_AND_MINUTES.fullmatch, cells))
+    if names_a_time and is_hhmm and max(map(int, cells)) >= 100:
         return "clock"
     if names_a_time and all(map(DAY_FRACTION.fullmatch, cells)) and max(map(len, cells)) > 4:
         return "clock"

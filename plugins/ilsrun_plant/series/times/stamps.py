@@ -11,10 +11,10 @@ from ilsrun import InputError
 from ilsrun.kit import NumberReader
 from ilsrun_plant.common.arrays import Flags, Floats
 from ilsrun_plant.common.clock import DAY, HOUR
+from ilsrun_plant.common.days import EPOCH, LEAP_YEAR
 from ilsrun_plant.common.spec import DateOrder
 from ilsrun_plant.common.time_reader import Stamp, TimeReader
 from ilsrun_plant.series.tables.cells import (
-    ANY_YEAR,
     DAY_FRACTION,
     as_clock,
     carried_down,
@@ -139,8 +139,8 @@ def _days_from_parts(layout: Layout, columns: tuple[int, ...]) -> Floats:
         if texts not in known:
             try:
                 month, day = (ordinal(text) or 0 for text in texts[:2])
-                year = int(texts[2]) if texts[2:] else ANY_YEAR
-                known[texts] = (date(year, month, day) - date(1970, 1, 1)).days
+                year = int(texts[2]) if texts[2:] else LEAP_YEAR
+                known[texts] = (date(year, month, day) - EPOCH).days
             except (ValueError, OverflowError):
                 raise layout.table.error(f"there is no such day: {', '.join(texts)}", row) from None
     return np.array([known[texts] for texts in parts], dtype=float)

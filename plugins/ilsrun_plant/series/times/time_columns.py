@@ -9,7 +9,7 @@ from ilsrun import InputError
 from ilsrun_plant.common.time_reader import TimeReader
 from ilsrun_plant.common.words import Side, mentions, side_of
 from ilsrun_plant.common.zones import zone_in
-from ilsrun_plant.series.tables.cells import carried_down, ordinal
+from ilsrun_plant.series.tables.cells import NO_TIMES, carried_down, ordinal
 from ilsrun_plant.series.tables.layout import Layout
 from ilsrun_plant.series.tables.title import is_about_the_file
 from ilsrun_plant.series.times.roles import Role
@@ -91,7 +91,7 @@ def choose_time_columns(
     if any(each.day for each in meant):
         candidates = [each for each in candidates if each.day]
     if not candidates:
-        raise InputError("found no column of times, such as 2025-03-14 08:00")
+        raise InputError(NO_TIMES)
     counts = {each: len(set(_texts(layout, each))) for each in candidates}
     distinct = [each for each in candidates if counts[each] >= 0.9 * max(counts.values())]
 

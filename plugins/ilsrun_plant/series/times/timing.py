@@ -83,7 +83,7 @@ def find_time_layout(table: SeriesTable) -> TimeLayout:
         return TimeLayout(TimeColumns(numbers=(elapsed[0],)), None, {}, None, tuple(elapsed))
     roles = find_roles(layout)
     zones = zone_column(layout, calendar)
-    given = given_zone(options.timezone, calendar) if options.timezone else None
+    given = given_zone(options.timezone) if options.timezone else None
     own = _beside_values(table, roles, zones)
     columns, ends = choose_time_columns(layout, own, given, calendar)
     found = TimeLayout(columns, ends, roles, zones)

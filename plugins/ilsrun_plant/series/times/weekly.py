@@ -1,13 +1,15 @@
 """Tables of times of day, which hold on every day or on the days that a column names."""
 
 from contextlib import suppress
+from datetime import tzinfo
 
 import numpy as np
 
 from ilsrun import InputError
+from ilsrun_plant.common.arrays import Floats
 from ilsrun_plant.common.bands import cut_short
-from ilsrun_plant.common.clock import DAY
-from ilsrun_plant.common.days import WEEKDAYS, weekdays
+from ilsrun_plant.common.clock import DAY, walls_at
+from ilsrun_plant.common.days import EPOCH, WEEKDAYS, weekdays
 from ilsrun_plant.common.words import Side, mentions
 from ilsrun_plant.series.tables.layout import Layout, SeriesTable
 from ilsrun_plant.series.times.periods import Periods
@@ -73,3 +75,17 @@ def week_of(table: SeriesTable, periods: Periods, held: Side | None) -> Periods:
         begins, ends = (np.clip(np.tile(each, 3) + shifts, 0, WEEK) for each in (begins, ends))
         rows = np.tile(rows, 3)
     return Periods(begins, ends, rows.astype(np.int64)).select(begins < ends).in_order()
+
+
+def weekly_steps(
+    week: dict[int, float], begin: float, end: float, zone: tzinfo
+) -> tuple[Floats, Floats]:
+    """Edges and values, given the value from each second of the week on, by the local clock."""
+    minutes = np.arange(begin, end + 60, 60.0)
+    wall = walls_at(minutes[:-1], zone)
+    begins = sorted(week)
+    # Before the week's first band, index -1 finds the last one of the week before.
+    current = np.searchsorted(begins, (wall + EPOCH.weekday() * DAY) % WEEK, side="right") - 1
+    changes = np.flatnonzero(np.diff(current, prepend=-2))
+    values = np.array([week[second] for second in begins])[current[changes]]
+    return np.append(minutes[changes], minutes[-1]), values

@@ -134,7 +134,7 @@ def _stated_zone(table: SeriesTable, columns: TimeColumns, ends: TimeColumns | N
     """The zone that the plant file states, or that the times' own heading or form shows."""
     layout, options, calendar, _ = table
     if options.timezone:
-        return Zone(given_zone(options.timezone, calendar), "the key timezone")
+        return Zone(given_zone(options.timezone), "the key timezone")
     if is_satellite_stamped(layout, columns):
         return Zone(UTC, "times like 20250617:0010 are a satellite's")
     own = [*reversed(columns.columns), *(ends.columns if ends else ())]

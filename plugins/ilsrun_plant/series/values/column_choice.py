@@ -9,8 +9,8 @@ from ilsrun_plant.series.tables.cells import is_number
 from ilsrun_plant.series.tables.layout import Layout, SeriesTable
 from ilsrun_plant.series.tables.vocabulary import (
     Fit,
+    all_name_bands,
     is_bookkeeping,
-    name_bands,
     names_a_code,
     names_a_source,
 )
@@ -124,7 +124,9 @@ def _choose_among(table: SeriesTable, fits: dict[int, Fit]) -> tuple[list[int], 
 def _are_registers(layout: Layout, fits: dict[int, Fit]) -> bool:
     """Whether the columns are one flow of energy, counted apart for each tariff."""
     columns, kinds = list(fits), set(fits.values())
-    if kinds in ({"named"}, {"fitting"}, {"unknown"}) and name_bands(map(layout.heading, columns)):
+    if kinds in ({"named"}, {"fitting"}, {"unknown"}) and all_name_bands(
+        map(layout.heading, columns)
+    ):
         return are_complementary(layout, columns, with_zeros=True)
     # Zeros are weaker evidence than blanks: two machines that seldom run take turns too.
     return kinds == {"named"} and are_complementary(layout, columns, with_zeros=False)
@@ -136,7 +138,7 @@ def _column_advice(table: SeriesTable, fits: dict[int, Fit], likely: list[int]) 
     offered = likely if likely[1:] else likely + rest or list(fits)
     advice = either(setting("column", layout.name_of(column)) for column in offered)
     own = [column for column in likely if fits[column] != "opposite"]
-    tariffs = [column for column in own if name_bands([layout.heading(column)])]
+    tariffs = [column for column in own if all_name_bands([layout.heading(column)])]
     alike = max(([at for at in own if fits[at] == fits[each]] for each in own), key=len, default=[])
     parts = next((each for each in (tariffs, alike) if each[1:]), own)
     is_sum_likely = not table.is_rate or are_complementary(layout, parts, with_zeros=False)

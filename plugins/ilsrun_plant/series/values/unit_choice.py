@@ -19,6 +19,7 @@ from ilsrun_plant.common.units import (
 )
 from ilsrun_plant.common.words import mentions, words
 from ilsrun_plant.series.tables.cells import is_number
+from ilsrun_plant.series.tables.json_xml import LIST
 from ilsrun_plant.series.tables.layout import Layout
 from ilsrun_plant.series.tables.title import Fact
 
@@ -119,7 +120,7 @@ def _mentions(layout: Layout, value: int) -> Iterator[Mention]:
         if is_unit and not mentions(fact.label, _OTHER_KINDS_OF_UNIT):
             yield Mention(_UNIT_CODES.get(fact.text, fact.text), f"the title: {str(fact)[:60]!r}")
     for fact in facts:
-        if fact.label == "list":
+        if fact.label == LIST:
             yield Mention(fact.text, f"the name of the list, {fact.text[:60]!r}")
     for column in layout.columns if layout.value is not None else ():
         yield Mention(layout.heading(column), f"the heading {layout.heading(column)[:60]!r}")

@@ -15,10 +15,10 @@ def without_waits(jobs: Sequence[Job], times: JobTimes) -> dict[int, Job]:
     in_order = [jobs[at] for at in TopologicalSorter(graph).static_order()]
     for job in reversed(in_order):
         for at in job.after if job.wait is not None else ():
-            _hand_back(job, jobs[at], times, len(job.after))
+            _pass_due_times_back(job, jobs[at], times, len(job.after))
     for job in in_order:
         if any(jobs[at].wait is not None for at in job.after):
-            _bridge(job, jobs, times)
+            _link_across_waits(job, jobs, times)
     kept = {at: job for at, job in enumerate(jobs) if job.wait is None}
     places = {at: new for new, at in enumerate(kept)}
     for job in kept.values():
@@ -26,7 +26,7 @@ def without_waits(jobs: Sequence[Job], times: JobTimes) -> dict[int, Job]:
     return kept
 
 
-def _hand_back(wait: Job, earlier: Job, times: JobTimes, among: int) -> None:
+def _pass_due_times_back(wait: Job, earlier: Job, times: JobTimes, among: int) -> None:
     """What comes before a wait must end early enough for the wait to end on time."""
     minutes = (wait.wait or 0.0) + (wait.min_wait or 0.0)
     for name in ("due", "deadline"):
@@ -40,7 +40,7 @@ def _hand_back(wait: Job, earlier: Job, times: JobTimes, among: int) -> None:
         earlier.skip_cost = (earlier.skip_cost or 0.0) + wait.skip_cost / among
 
 
-def _bridge(job: Job, jobs: Sequence[Job], times: JobTimes) -> None:
+def _link_across_waits(job: Job, jobs: Sequence[Job], times: JobTimes) -> None:
     """A job has one least wait for all that come before it, so the longest counts."""
     after, longest, own = list[int](), 0.0, job.min_wait or 0.0
     for at in job.after:
