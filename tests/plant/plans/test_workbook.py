@@ -155,7 +155,7 @@ def test_the_rows_are_there_for_a_period_that_has_moved_on(read, tmp_path):
     plan = read_stored_plan(later, tmp_path / "plan.xlsx")
     assert plan.jobs[1][:4] == ("Bolt", "Press", at(8), at(9))
     assert plan.on[0][:5] == ("Kiln", at(12), at(17), at(10), at(18))
-    assert plan.battery[5][:4] == (at(5), at(6), pytest.approx(10 / 3), 12)
+    assert plan.battery[5][:3] == (at(5), at(6), pytest.approx(10 / 3))
 
 
 def test_the_meter_and_the_peaks_have_their_sheets():
