@@ -100,12 +100,18 @@ class PlanEvaluation(Evaluation):
                 weights[BUFFER] = float(lateness.price[jobs] @ rounding[jobs])
                 rounding[jobs] = 0.0
                 weights[ROUNDING] = float(lateness.price @ rounding)
-        if (planned := instance.shop.planned) and instance.replanning:
-            jobs = list(instance.replanning.assumed)
+        if planned := instance.shop.planned:
+            jobs = self._jobs_moved_unbilled
             weights[MOVING] = float(planned.price[jobs] @ planned.moved(timeline)[jobs])
         weights[MARGIN] = sum(self._margin_lines.values())
         weights[CARBON] = carbon_price(instance) and carbon_price(instance) * emissions(self)
         return {purpose: weight for purpose, weight in weights.items() if weight}
+
+    @property
+    def _jobs_moved_unbilled(self) -> list[int]:
+        """The jobs whose cost of moving is no money."""
+        replanning = self.instance.replanning
+        return list(replanning.assumed) if replanning else []
 
     @cached_property
     def _margin_lines(self) -> dict[str, float]:
@@ -174,3 +180,11 @@ class PlanEvaluation(Evaluation):
         """Parts that add up to the objective."""
         apart = {f"{NOT_MONEY}: {purpose}": weight for purpose, weight in self.weights.items()}
         return self.money_lines | apart
+
+
+class BaselineEvaluation(PlanEvaluation):
+    """A baseline takes no notice of the old plan, so nobody would have paid for its moves."""
+
+    @property
+    def _jobs_moved_unbilled(self) -> list[int]:
+        return list(range(self.instance.n_jobs))

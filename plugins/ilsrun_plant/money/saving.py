@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from ilsrun_plant.common.arrays import rounded
-from ilsrun_plant.model.evaluation import NOT_MONEY, PlanEvaluation
+from ilsrun_plant.model.evaluation import NOT_MONEY, BaselineEvaluation, PlanEvaluation
 from ilsrun_plant.model.optional_parts import first_open_slot
 from ilsrun_plant.model.period import period_baseline
 from ilsrun_plant.model.power_margin import period_peaks
@@ -38,7 +38,9 @@ class Saving:
     def of(cls, plan: PlanEvaluation) -> "Saving":
         plan = plan.in_lots
         schedule, method = period_baseline(plan.instance, plan.schedule)
-        baseline = PlanEvaluation(plan.instance, schedule)
+        # A baseline that is the plan over again pays for the same moves.
+        is_same = schedule.rows() == plan.schedule.rows()
+        baseline = (PlanEvaluation if is_same else BaselineEvaluation)(plan.instance, schedule)
         own, before = plan.objective_lines, baseline.objective_lines
         zeros = dict.fromkeys([*own, *before], 0.0)
         return cls(plan, baseline, method, zeros | own, zeros | before)

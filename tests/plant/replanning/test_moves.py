@@ -3,6 +3,8 @@ import pytest
 
 import ilsrun
 from ilsrun import InputError
+from ilsrun_plant.money.fewest_moves import gain_of_moves
+from ilsrun_plant.money.saving import BILL, saving_figures
 from ilsrun_plant.report.data import ChartData
 from ilsrun_plant.report.text import ReportText
 from tests.plant.files import read_plant, write_plant
@@ -14,8 +16,8 @@ JOBS = "job,minutes,kw\nSmall,60,1\nLarge,60,100\n"
 OLD = "job,machine,start\nSmall,Oven,00:00\nLarge,Oven,01:00\n"
 
 
-def replanned(folder, jobs=JOBS, output="new.csv", **keys):
-    plant = write_plant(folder, {"jobs.csv": jobs, "old.csv": OLD}, buy=PRICES, **keys)
+def replanned(folder, jobs=JOBS, output="new.csv", old=OLD, **keys):
+    plant = write_plant(folder, {"jobs.csv": jobs, "old.csv": old}, buy=PRICES, **keys)
     return plan(plant, folder / output, folder / "old.csv")
 
 
@@ -27,6 +29,25 @@ def test_a_job_moves_only_where_it_pays(tmp_path, output):
     assert (facts["cost"], facts["moves"]) == ("15.30 EUR", "5.00 EUR against 0.00 EUR")
     assert facts["moved"].startswith("1: job 'Large' ")
     assert facts["moving saves"] == "20.00 EUR against keeping the old plan"
+
+
+def test_the_baseline_is_not_charged_for_its_moves(tmp_path):
+    late = "job,machine,start\nSmall,Oven,01:00\nLarge,Oven,02:00\n"
+    instance, result = replanned(tmp_path, old=late, job_defaults="{ move_cost = 5 }")
+    facts = summary(instance, result)
+    assert facts["moves"] == "5.00 EUR against 0.00 EUR"
+    assert facts["saving on moves"].startswith("-5.00 EUR")
+    lines = saving_figures(instance, result.solution)["saving_by_line"]
+    assert lines == {BILL: 20, "moves": -5, "not money: moving jobs": 10}
+
+
+def test_a_plan_that_equals_its_baseline_loses_nothing_on_its_moves(tmp_path):
+    jobs = "job,minutes,kw,release\nSmall,60,1,03:00\n"
+    instance, result = replanned(tmp_path, jobs, job_defaults="{ move_cost = 5 }")
+    result.solution.start[0] = instance.release[0]
+    facts = summary(instance, result)
+    assert facts["moves"] == "5.00 EUR against 5.00 EUR"
+    assert "saving on moves" not in facts
 
 
 def test_a_jobs_own_cost_goes_before_the_default(tmp_path):
@@ -63,7 +84,35 @@ def test_with_a_new_job_a_further_run_tells_what_the_moves_save(tmp_path):
     instance, result = replanned(tmp_path, JOBS + "Rush,60,10\n", job_defaults="{ move_cost = 5 }")
     assert summary(instance, result)["new"] == "1: job 'Rush'"
     saving = ilsrun.explain(instance, result, time_limit=20).explanation.facts["moving saves"]
-    assert saving == "about 20.00 EUR against a plan from a short run that moves no job"
+    assert saving == "at most 20.00 EUR against a plan from a short run that moves no job"
+
+
+class NoSearch:
+    """Trials that return their start, as a run that is too short for its plant does."""
+
+    remaining = 1.0
+
+    def solve(self, instance, seconds, /, *, initial, overrides):
+        return ilsrun.solve(instance, initial=initial, time_limit=0)
+
+
+def test_the_further_run_starts_from_the_old_plan_with_its_jobs_delayed(tmp_path):
+    jobs = "job,minutes,kw\nSmall,90,1\nLarge,60,100\nMiddle,60,50\n"
+    old = "job,machine,start\nMiddle,Oven,00:00\nSmall,Oven,01:00\nLarge,Oven,02:00\n"
+    instance, result = replanned(tmp_path, jobs, old=old, job_defaults="{ move_cost = 5 }")
+    assert summary(instance, result)["moved"].startswith("2: ")
+    # Large must move, and is delayed into the cheap hours. Middle stays, at 0.2 EUR more a kWh.
+    assert gain_of_moves(instance, result, NoSearch()) == {
+        "moving saves": "at most 10.00 EUR against a plan from a short run that moves only 1 job"
+    }
+
+
+def test_a_move_that_saves_many_times_the_plans_cost_has_its_figure(tmp_path):
+    jobs = "job,minutes,kw,due,late_cost\nSmall,60,1,01:00,10\nLarge,60,1,,\nRush,60,1,,\n"
+    old = "job,machine,start\nSmall,Oven,01:00\nLarge,Oven,03:00\n"
+    instance, result = replanned(tmp_path, jobs, old=old, job_defaults="{ move_cost = 1 }")
+    saving = ilsrun.explain(instance, result, time_limit=20).explanation.facts["moving saves"]
+    assert saving == "at most 10.00 EUR against a plan from a short run that moves no job"
 
 
 def test_the_report_of_a_stored_plan_lists_moved_and_new_jobs_first(tmp_path):
