@@ -3,7 +3,7 @@
 The entry of `shop-cooling` explains them to users, and that of `shop-feasibility` a constructor's.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import ClassVar
 
 import attrs
@@ -11,6 +11,7 @@ import numpy as np
 
 from ilsrun import Run
 from ilsrun.kit import AdaptiveTemperature, Budget, Rounds
+from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.search.parameters import Pair, count, fraction, number, positive, positives
 
 
@@ -28,6 +29,8 @@ class History:
         self.is_reserved = self.has_other_constructor = False
         self.rounds = self.proposals = 0
         self.last: Budget | None = None
+        # Set by a part that can remove overloads of resources from a schedule, in so many seconds.
+        self.repair: Callable[[Run, Schedule, float], Schedule | None] | None = None
 
     def note(self, finished: Budget) -> None:
         self.rounds += 1

@@ -12,6 +12,7 @@ from ilsrun_pmstvp.model.load import load_of
 from ilsrun_pmstvp.model.tariff import surrogate_of
 from ilsrun_pmstvp.model.validation import is_feasible, validate, violations_of
 from ilsrun_pmstvp.search.dispatch.rules import static_rules
+from ilsrun_pmstvp.search.push_anneal.kernels.lags import Penalties
 from ilsrun_pmstvp.search.push_anneal.kernels.loop import Settings, anneal, enter
 from ilsrun_pmstvp.search.push_anneal.prices import new_prices
 from ilsrun_pmstvp.search.push_anneal.state import new_state
@@ -86,7 +87,7 @@ def pushed(instance, start, temperature, sweeps=30):
     state = new_state(instance, plant, start)
     prices = new_prices(plant, surrogate_of(instance, 8).curves, 1)
     enter(plant, state, prices)
-    anneal(plant, state, prices, Settings(temperature, 70, 70, 10, 50, 10), sweeps, 1)
+    anneal(plant, state, prices, Penalties(), Settings(temperature, 70, 70, 10, 50, 10), sweeps, 1)
     return schedule_of(state.nodes, plant.n_jobs), prices
 
 

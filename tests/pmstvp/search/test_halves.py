@@ -7,6 +7,7 @@ from ilsrun_pmstvp.model.tariff import surrogate_of
 from ilsrun_pmstvp.model.validation import is_feasible
 from ilsrun_pmstvp.search.dispatch.baseline_schedule import earliest_schedule
 from ilsrun_pmstvp.search.push_anneal.halves import SharedHorizon
+from ilsrun_pmstvp.search.push_anneal.kernels.lags import Penalties
 from ilsrun_pmstvp.search.push_anneal.kernels.loop import Settings, anneal, enter
 from ilsrun_pmstvp.search.push_anneal.prices import new_prices
 from ilsrun_pmstvp.search.push_anneal.state import new_state
@@ -42,7 +43,9 @@ def walked(instance, half, seed):
     state = new_state(instance, half.plant, half.schedule, is_free=half.is_free)
     prices = new_prices(half.plant, surrogate_of(instance, 8).curves, 1)
     enter(half.plant, state, prices)
-    anneal(half.plant, state, prices, Settings(1.0, 70, 70, 10, 200, 60), 10, 10**6 * seed)
+    anneal(
+        half.plant, state, prices, Penalties(), Settings(1.0, 70, 70, 10, 200, 60), 10, 10**6 * seed
+    )
     return schedule_of(state.nodes, instance.n_jobs)
 
 

@@ -1,4 +1,4 @@
-"""Simulated annealing within the feasible schedules, as a part."""
+"""Simulated annealing with pushes, as a part."""
 
 from typing import ClassVar
 
@@ -29,7 +29,7 @@ def utilisation(instance: Instance) -> float:
 
 @attrs.define
 class PushAnneal(ShopPart):
-    """Anneal the bill of a full shop, through feasible schedules only.
+    """Anneal the bill of a full shop, with moves that push other jobs aside.
 
     It takes shops with links, at least `least_jobs` jobs, and a machine with `least_utilisation`. A
     move shifts a job (`shift_share`), swaps two (`swap_share`) or relocates one, and pushes about
@@ -42,9 +42,17 @@ class PushAnneal(ShopPart):
     times. Where few jobs are released before the last change of price, as under an open end, these
     get the share `focus` of the proposals, and the others make no uphill move.
 
-    Where lateness or changeovers cost something, two workers share the better of their schedules
-    after the `apart_share` of a round. Each then takes half of the horizon, which they cut anew
-    every `turn_seconds`.
+    In a flow shop without longest waits, links are soft for the `soft_share` of a round. A link
+    that is x job lengths short costs its weight times `fixed_penalty` + x + `quadratic_penalty` x²
+    job lengths. The weights, in cost units, start at `first_weight` and stay between the `weights`.
+    That of a violated link grows at the rate `rise` for each proposal a job, and all move by up to
+    `common_rise` towards a target that falls between two numbers of `violations` a job. The share
+    `along_lags` of the moves push along links, and the share `violation_focus` take a job of a
+    violated one. If the links do not hold after the further `regaining_share`, the round starts
+    again with hard ones.
+
+    Two workers go on from the better of their schedules after the `apart_share` of a round. Each
+    then takes half of the horizon, which they cut anew every `turn_seconds`.
     """
 
     name: ClassVar[str] = "push-anneal"
@@ -61,7 +69,18 @@ class PushAnneal(ShopPart):
     moves: int = count(1_000_000, least=1)
     cubic_proposals: float = positive(30.0)
     focus: float = number(0.6, most=0.99)
-    apart_share: float = fraction(0.15)
+    soft_share: float = fraction(0.6)
+    regaining_share: float = fraction(0.15)
+    fixed_penalty: float = number(0.2)
+    quadratic_penalty: float = number(2.0)
+    first_weight: float = positive(0.15)
+    weights: Pair = positives(0.01, 1e4)
+    rise: float = number(0.005)
+    common_rise: float = fraction(0.6)
+    violations: Pair = positives(0.3, 0.005)
+    along_lags: float = fraction(0.2)
+    violation_focus: float = fraction(0.35)
+    apart_share: float = fraction(0.6)
     turn_seconds: float = number(0.08)
     refreshes: int = count(60)
     least_jobs: int = count(150)

@@ -1,4 +1,4 @@
-"""The state of `push-anneal`: a feasible schedule as doubly linked lists, one for each machine."""
+"""The state of `push-anneal`: a schedule as doubly linked lists, one for each machine."""
 
 from typing import NamedTuple
 

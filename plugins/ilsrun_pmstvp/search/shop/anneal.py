@@ -1,5 +1,6 @@
 """Simulated annealing with explicit starts, as parts: hot rounds, cold ones, and a constructor."""
 
+import math
 from typing import ClassVar
 
 import attrs
@@ -19,6 +20,7 @@ from ilsrun_pmstvp.search.shop.cooling import Cooling, prepare_cooling
 from ilsrun_pmstvp.search.shop.joint import TICKS, JointRound
 from ilsrun_pmstvp.search.shop.price_perturbation import ShopPricePerturbation
 from ilsrun_pmstvp.search.shop.recreate import greedy_start, prepare_insertion
+from ilsrun_pmstvp.search.shop.workspace import Workspace
 
 
 @attrs.define
@@ -52,8 +54,11 @@ class ShopCooling(Cooling, RoundLength):
     battery, schedules are costed exactly from the share `costed_from` of a round on.
 
     The `crowded_` values hold under prices from `crowded_jobs` jobs that claim the `crowded_use` of
-    a resource, as those pass each other only through overloads. The `few_` values hold up to
-    `few_jobs` jobs, which meet their best schedule while still warm.
+    a resource, as those pass each other only through overloads. If `serial-population` runs too,
+    the `repaired_` values allow far more overloads. From the share `repaired_from` of a round on,
+    it then repairs a copy of the present schedule after each `repair_interval`, for at most the
+    `repair_share` of the round. The `few_` values hold up to `few_jobs` jobs, which meet their best
+    schedule while still warm.
     """
 
     name: ClassVar[str] = "shop-cooling"
@@ -71,13 +76,19 @@ class ShopCooling(Cooling, RoundLength):
     crowded_jobs: int = count(50)
     crowded_use: float = number(0.6)
     crowded_uphill: Pair = positives(0.1, 0.01, most=1)
-    crowded_ceiling: Pair = positives(0.25, 0.02)
+    crowded_ceiling: Pair = positives(0.2, 0.02)
     crowded_first_violations: float = number(0.25)
+    repaired_first_violations: float = number(5.0)
+    repaired_focus: float = fraction(0.4)
+    repaired_from: float = fraction(0.6)
+    repair_interval: float = positive(0.07, most=1)
+    repair_share: float = positive(0.02, most=1)
     few_jobs: int = count(15)
     few_uphill: Pair = positives(0.05, 0.01, most=1)
     few_ceiling: Pair = positives(0.12, 0.02)
     few_last_violations: float = positive(0.7)
     few_least_sweeps: int = number(6, least=1, most=1000)
+    _next_repair: float = attrs.field(default=math.inf, init=False)
     _boost: float = attrs.field(default=1.0, init=False)
 
     def takes_turns(self, instance: Instance) -> bool:
@@ -92,12 +103,13 @@ class ShopCooling(Cooling, RoundLength):
         factor = 1.0 if history.rounds < 2 else geometric(self.reheating, run.rng.random())
         is_joint = factor == 1 and instance.n_jobs > self.few_jobs
         joint = JointRound.of(run, budget.seconds, self.stage_ends) if is_joint else None
-        found = self._suited_to(instance, factor).cool(run, schedule, budget, joint)
+        suited = self._suited_to(instance, factor, history.repair is not None)
+        found = suited.cool(run, schedule, budget, joint)
         self._rounds.note(budget)
         history.note(budget)
         return adopt_if_cheaper(instance, schedule, found)
 
-    def _suited_to(self, instance: Instance, factor: float) -> "ShopCooling":
+    def _suited_to(self, instance: Instance, factor: float, can_repair: bool) -> "ShopCooling":
         """A copy with the values for this kind of instance, and this round's reheating."""
         own = attrs.evolve(self)
         own._boost, own._temperature = max(factor, 1.0), self.reheated(cost_unit(instance))
@@ -110,8 +122,20 @@ class ShopCooling(Cooling, RoundLength):
         if is_large and instance.uses_energy and resource_use(instance) >= self.crowded_use:
             own.uphill, own.ceiling = self.crowded_uphill, self.crowded_ceiling
             own.first_violations = self.crowded_first_violations
+            if can_repair:
+                own.first_violations = self.repaired_first_violations
+                own.focus, own._next_repair = self.repaired_focus, self.repaired_from
         own.ceiling = (min(factor, 1.0) * own.ceiling[0], own.ceiling[1])
         return own
+
+    def repaired(self, space: Workspace, budget: Budget) -> Schedule | None:
+        run, progress = space.run, budget.progress
+        if progress < self._next_repair or not (repair := run.resource(History).repair):
+            return None
+        self._next_repair = progress + self.repair_interval
+        if not space.totals["violations"]:
+            return None
+        return repair(run, space.present(), self.repair_share * budget.seconds)
 
     def cooled(self, share: float) -> float:
         if self.slow_covers == self.slow_from_to:

@@ -87,6 +87,10 @@ class Cooling(ShopMoves, UphillTarget):
     def ceiling_at(self, progress: float) -> float:
         return geometric(self.ceiling, progress)
 
+    def repaired(self, space: Workspace, budget: Budget) -> Schedule | None:
+        """A schedule that is near the present one and may be feasible, if one is wanted now."""
+        return None
+
     def cool(
         self,
         run: Run,
@@ -120,6 +124,8 @@ class Cooling(ShopMoves, UphillTarget):
             surplus = (violations - allowed) / (violations + allowed + 1e-9)
             space.scale_weights(math.exp(self.common_rise * surplus), *self.weights)
             candidates.update(progress)
+            if repaired := self.repaired(space, budget):
+                candidates.keep(*space.checked(repaired))
             if joint and (ahead := joint.compare(space.present_cost, space.snapshot)):
                 candidates.cost_best()
                 space.resume(ahead)
@@ -167,11 +173,13 @@ class _Candidates:
     def cost_best(self) -> None:
         if self._space.totals["best_cost"] < self._last_costed:
             self._last_costed = float(self._space.totals["best_cost"])
-            cost, schedule = self._space.best(self._least)
-            if cost < self._least:
-                self._least, self.cheapest = cost, schedule
-                if cost < self._space.run.best_cost:
-                    self._space.run.offer(schedule)
+            self.keep(*self._space.best(self._least))
+
+    def keep(self, cost: float, schedule: Schedule | None) -> None:
+        if cost < self._least:
+            self._least, self.cheapest = cost, schedule
+            if cost < self._space.run.best_cost:
+                self._space.run.offer(schedule)
 
     def update(self, progress: float) -> None:
         if progress < self._next_progress or not self._throttle.is_due():

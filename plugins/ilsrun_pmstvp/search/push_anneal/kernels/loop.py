@@ -1,4 +1,4 @@
-"""The Metropolis loop over feasible schedules, with moves that push other jobs aside."""
+"""The Metropolis loop, with moves that push other jobs aside."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ilsrun_basics.compiling.jit import inner, kernel
 from ilsrun_basics.compiling.random_bits import below, metropolis_threshold, random_bits
+from ilsrun_pmstvp.search.push_anneal.kernels.lags import Penalties, penalty_change, raise_weights
 from ilsrun_pmstvp.search.push_anneal.kernels.moves import cross_over, propose
 from ilsrun_pmstvp.search.push_anneal.kernels.pricing import (
     add_steps,
@@ -14,7 +15,13 @@ from ilsrun_pmstvp.search.push_anneal.kernels.pricing import (
     keep_change,
     renew_prices,
 )
-from ilsrun_pmstvp.search.push_anneal.kernels.pushing import claim_resources, make_room
+from ilsrun_pmstvp.search.push_anneal.kernels.pushing import (
+    IGNORE_LAGS,
+    KEEP_LAGS,
+    TRY_LAGS,
+    claim_resources,
+    make_room,
+)
 from ilsrun_pmstvp.search.push_anneal.prices import Prices
 from ilsrun_pmstvp.search.push_anneal.state import UNTOUCHED, State
 from ilsrun_pmstvp.search.shop.kernels.places import setup_between, unbroken_slots
@@ -61,7 +68,9 @@ def _breaks_a_rule(plant: Plant, state: State, job: int) -> bool:
 
 
 @inner
-def _is_accepted(plant: Plant, state: State, prices: Prices, allowed: float) -> bool:
+def _is_accepted(
+    plant: Plant, state: State, prices: Prices, penalties: Penalties, allowed: float
+) -> bool:
     counts, makespan = state.counts[0], _makespan(plant, state)
     change = plant.makespan_price * (makespan - counts.makespan)
     for at in range(np.uint32(counts.touched)):
@@ -69,6 +78,8 @@ def _is_accepted(plant: Plant, state: State, prices: Prices, allowed: float) -> 
         if job < plant.n_jobs:
             state.nodes[job].cost = cost_of_job(plant, state, prices, job)
             change += state.nodes[job].cost - state.before[job].cost
+            if len(penalties.weights):
+                change += penalty_change(plant, state, penalties, job)
     if change > allowed:
         return False
     first, last = len(prices.load), 0
@@ -143,8 +154,16 @@ def enter(plant: Plant, state: State, prices: Prices) -> None:
 
 @kernel
 def anneal(
-    plant: Plant, state: State, prices: Prices, settings: Settings, sweeps: int, counter: int
-) -> None:
+    plant: Plant,
+    state: State,
+    prices: Prices,
+    penalties: Penalties,
+    settings: Settings,
+    sweeps: int,
+    counter: int,
+) -> int:
+    """Returns the violated lags after each sweep, summed."""
+    is_soft, violations, violated = len(penalties.weights) > 0, 0, 0
     for _ in range(sweeps):
         renew_prices(plant, state, prices)
         _index_by_time(plant, state)
@@ -157,14 +176,21 @@ def anneal(
             counter += 3
             bits = random_bits(counter + 2)
             drawn = np.uint32(below(random_bits(counter), 0, len(state.drawn)))
-            is_kept = propose(
-                plant, state, state.drawn[drawn], settings.shifts, settings.swaps, counter
-            )
+            job, lags = state.drawn[drawn], KEEP_LAGS
+            if is_soft:
+                lags = TRY_LAGS if bits >> 8 & 255 < penalties.along_lags else IGNORE_LAGS
+                if violated and bits >> 16 & 255 < penalties.focus:
+                    job = penalties.violating[below(random_bits(counter), 0, 2 * violated)]
+            is_kept = propose(plant, state, job, settings.shifts, settings.swaps, counter)
             is_kept = is_kept and make_room(
-                plant, state, settings.most_pushed << 2 * (bits & 7 == 0)
+                plant, state, settings.most_pushed << 2 * (bits & 7 == 0), lags
             )
             if is_kept:
                 allowed = metropolis_threshold(settings.temperature, counter + 2)
                 allowed *= drawn < state.annealed
-                is_kept = _is_accepted(plant, state, prices, allowed)
+                is_kept = _is_accepted(plant, state, prices, penalties, allowed)
             _conclude(state, is_kept)
+        if is_soft:
+            violated = raise_weights(plant, state, penalties)
+            violations += violated
+    return violations

@@ -1,8 +1,9 @@
-"""Changing the sequences, and propagating the new starts until all time lags hold again."""
+"""Changing the sequences, and propagating the new starts along machines and time lags."""
 
 import numpy as np
 
 from ilsrun_basics.compiling.jit import inner
+from ilsrun_pmstvp.search.push_anneal.kernels.lags import shortfall
 from ilsrun_pmstvp.search.push_anneal.state import (
     ANCHORED,
     PUSHED_LEFT,
@@ -18,6 +19,10 @@ from ilsrun_pmstvp.search.shop.kernels.places import (
     slot_of_step,
 )
 from ilsrun_pmstvp.search.shop.kernels.plant import NONE, Plant, Record
+
+# What a push does about time lags. It keeps them or fails; it tries to make none of them shorter
+# than it was, and goes on if it cannot; or it follows the machine alone.
+KEEP_LAGS, TRY_LAGS, IGNORE_LAGS = range(3)
 
 
 @inner
@@ -67,16 +72,20 @@ def set_start(plant: Plant, state: State, job: int, limit: int, is_end: bool) ->
 
 
 @inner
-def push(plant: Plant, state: State, size: int, rightwards: bool, most: int) -> bool:
+def push(plant: Plant, state: State, size: int, rightwards: bool, most: int, lags: int) -> bool:
     """From the first `size` jobs of the queue. It fails after `most` pushes, at a job's window, and
-    at a job that was put in its place or pushed the other way, which shows a cycle."""
+    at a job that was put in its place or pushed the other way, which shows a cycle.
+
+    `lags` is `KEEP_LAGS`, `TRY_LAGS` or `IGNORE_LAGS`.
+    """
     nodes, queue, done = state.nodes, state.queue, 0
     mark, most = PUSHED_RIGHT if rightwards else PUSHED_LEFT, min(most + size, len(queue))
     while done < size:
         job, done = queue[np.uint32(done)], done + 1
         node, terms = nodes[job], plant.jobs[job]
         # The index before its first time lag stands for its neighbour on the machine.
-        for index in range(terms.lags_begin - 1, terms.lags_end):
+        lags_end = terms.lags_begin if lags == IGNORE_LAGS else terms.lags_end
+        for index in range(terms.lags_begin - 1, lags_end):
             is_end = not rightwards
             if index < terms.lags_begin:
                 other = node.next if rightwards else node.previous
@@ -87,7 +96,10 @@ def push(plant: Plant, state: State, size: int, rightwards: bool, most: int) -> 
                 lag = plant.lags[np.uint32(index)]
                 other = lag.other
                 if (lag.is_earlier != 0) != rightwards:
-                    limit = node.end + lag.least if rightwards else node.start - lag.least
+                    least = lag.least
+                    if lags == TRY_LAGS:
+                        least -= shortfall(state.before, job, lag)
+                    limit = node.end + least if rightwards else node.start - least
                 elif plant.has_maximum_lags:
                     limit, is_end = (
                         node.start - lag.most if rightwards else node.end + lag.most,
@@ -104,6 +116,8 @@ def push(plant: Plant, state: State, size: int, rightwards: bool, most: int) -> 
                 or size == most
                 or (neighbour.mark > TOUCHED and neighbour.mark != mark)
             ):
+                if lags == TRY_LAGS and index >= terms.lags_begin:
+                    continue
                 return False
             touch(state, other)
             neighbour.mark, queue[np.uint32(size)], size = mark, other, size + 1
@@ -117,7 +131,7 @@ def push(plant: Plant, state: State, size: int, rightwards: bool, most: int) -> 
 
 
 @inner
-def make_room(plant: Plant, state: State, most: int) -> bool:
+def make_room(plant: Plant, state: State, most: int, lags: int) -> bool:
     """Push away from the anchored jobs, and from those that a longer setup now follows."""
     count = state.counts[0].touched
     for side in range(2):
@@ -133,7 +147,9 @@ def make_room(plant: Plant, state: State, most: int) -> bool:
             size += node.mark == ANCHORED or (is_crowded and not side)
         # Two calls, so that each is compiled for its direction.
         if not (
-            push(plant, state, size, False, most) if side else push(plant, state, size, True, most)
+            push(plant, state, size, False, most, lags)
+            if side
+            else push(plant, state, size, True, most, lags)
         ):
             return False
     return True
