@@ -71,11 +71,12 @@ class Pmstvp:
 
     def prepare_for(self, instance: Instance) -> None:
         """The baseline in a summary sometimes needs a kernel that no search does."""
-        from ilsrun_pmstvp.search.dispatch import baseline_schedule, left_shift
+        from ilsrun_pmstvp.search.dispatch import baseline_schedule
+        from ilsrun_pmstvp.search.serial_generation.list_scheduler import places_for
         from ilsrun_pmstvp.search.shop.base import too_large
 
         if not (baseline_schedule.has_plain_baseline(instance) or too_large(instance)):
-            list(left_shift.left_shifts(instance, Schedule.empty(instance)))
+            list(places_for(instance).left_shifts(Schedule.empty(instance)))
 
     def cache_folder(self) -> Path:
         from ilsrun_basics.compiling.cache import cache_root

@@ -18,13 +18,12 @@ from ilsrun_pmstvp.search.shop.kernels.places import length_on
 from ilsrun_pmstvp.search.shop.kernels.plant import NONE, Plant
 from ilsrun_pmstvp.search.shop.kernels.pricing import conclude, price
 from ilsrun_pmstvp.search.shop.kernels.proposals import make_room
-from ilsrun_pmstvp.search.shop.kernels.state import State, new_state
+from ilsrun_pmstvp.search.shop.kernels.state import FORBIDDING, State, new_state
 from ilsrun_pmstvp.search.shop.kernels.switching import was_on
 from ilsrun_pmstvp.search.shop.rule_callbacks import rule_prices_of
 
 # Enough for every scenario to keep its own.
 MAX_CORNERS = 100_000
-FORBIDDING = 1e100
 # In the place of a second job: the edit pushes others aside.
 PUSH = -2
 

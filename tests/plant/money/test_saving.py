@@ -18,7 +18,7 @@ from ilsrun_pmstvp.model.load import timeline_of
 from ilsrun_pmstvp.model.validation import is_feasible, violations_of
 from ilsrun_pmstvp.search.dispatch import earliest_starts
 from ilsrun_pmstvp.search.dispatch.baseline_schedule import baseline_for
-from ilsrun_pmstvp.search.dispatch.left_shift import left_shifts
+from ilsrun_pmstvp.search.serial_generation.decoded_places import DecodedPlaces
 from tests.pmstvp import bills, shops, small
 from tests.support import cli
 
@@ -89,7 +89,7 @@ def test_the_baseline_runs_the_same_jobs_none_more_tardy_and_keeps_the_rules():
         if lateness := instance.shop.lateness:
             own, before = (lateness.slots_late(timeline_of(instance, s)) for s in (plan, baseline))
             assert (before <= own).all()
-        *_, local = left_shifts(instance, plan)
+        *_, local = DecodedPlaces(instance).left_shifts(plan)
         assert (local.start <= plan.start)[plan.placed()].all()
         # The load can rise where a job was, if its machine draws more without it.
         unseen = {"cap", "switching"} if instance.shop.switching or instance.shop.idling else set()

@@ -13,6 +13,7 @@ from ilsrun_pmstvp.model.memo import per_instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.validation import is_feasible
 from ilsrun_pmstvp.search.dispatch.earliest_starts import EarliestStarts
+from ilsrun_pmstvp.search.serial_generation.list_scheduler import places_for
 from ilsrun_pmstvp.search.shop.base import is_decodable, too_large
 
 
@@ -77,14 +78,8 @@ def _first_like(
 def _left_shifts(instance: Instance, plan: Schedule) -> Iterator[Schedule]:
     if has_plain_baseline(instance):
         yield EarliestStarts(instance).shift_left(plan)
-    elif not (too_large(instance) or is_decodable(instance)):
-        from ilsrun_pmstvp.search.serial_generation.earliest_places import EarliestPlaces
-
-        yield EarliestPlaces(instance).shift_left(plan)
     elif not too_large(instance):
-        from ilsrun_pmstvp.search.dispatch.left_shift import left_shifts
-
-        yield from left_shifts(instance, plan)
+        yield from places_for(instance).left_shifts(plan)
 
 
 def has_plain_baseline(instance: Instance) -> bool:
@@ -126,7 +121,7 @@ def _dispatched(instance: Instance, runs: Flags) -> Iterator[Schedule]:
             known[key] = (
                 EarliestStarts(instance).place_all(order)
                 if is_plain
-                else _decoded(instance, order, True)
+                else places_for(instance).decode(order, fills_gaps=True)
             )
         if schedule := known[key]:
             yield schedule
@@ -140,22 +135,7 @@ def _dispatched_whole(instance: Instance) -> dict[bytes, Schedule | None]:
 
 def appended(instance: Instance, jobs: Ints) -> Schedule | None:
     """Each job in turn, after its predecessors, joins the machine on which it can start first."""
-    return _decoded(instance, jobs, fills_gaps=False)
-
-
-def _decoded(instance: Instance, jobs: Ints, fills_gaps: bool) -> Schedule | None:
-    """Cool-downs are left out of the load, so the schedule must still be validated."""
-    if not is_decodable(instance):
-        from ilsrun_pmstvp.search.serial_generation.earliest_places import EarliestPlaces
-
-        return EarliestPlaces(instance).decode(jobs, fills_gaps)
-    from ilsrun_pmstvp.search.orders import after_predecessors
-    from ilsrun_pmstvp.search.serial_generation.decoder import Decoder
-    from ilsrun_pmstvp.search.serial_generation.tables import Policy
-
-    policy = Policy(fills_gaps=fills_gaps, length_weight=0)
-    relaxed = Decoder(instance).decode(after_predecessors(instance, jobs), policy, most_excess=0)
-    return relaxed.schedule if relaxed else None
+    return places_for(instance).decode(jobs, fills_gaps=False)
 
 
 def started_first(instance: Instance, order: Ints) -> Ints:

@@ -20,6 +20,7 @@ from ilsrun_pmstvp.search.dispatch.baseline_schedule import (
 )
 from ilsrun_pmstvp.search.parameters import count, positive
 from ilsrun_pmstvp.search.relaxed_schedule import BestRelaxed, RelaxedSchedule, sequencing_problem
+from ilsrun_pmstvp.search.serial_generation.list_scheduler import places_for
 from ilsrun_pmstvp.search.shop.base import ALL_FEATURES, is_decodable, too_large
 
 Rule = Literal["job-latest-start", "latest-start", "release", "longest"]
@@ -57,11 +58,10 @@ class Dispatch:
         return None if has_plain_baseline(instance) else too_large(instance)
 
     def prepare_for(self, instance: Instance) -> None:
-        if not is_decodable(instance):
-            from ilsrun_pmstvp.search.serial_generation.earliest_places import EarliestPlaces
-
-            EarliestPlaces(instance).compile()
-        elif not has_plain_baseline(instance):
+        if has_plain_baseline(instance):
+            return
+        places_for(instance).compile()
+        if is_decodable(instance):
             from ilsrun_pmstvp.search.dispatch.rules import compile_rules
 
             compile_rules(instance)

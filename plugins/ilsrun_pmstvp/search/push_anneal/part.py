@@ -50,9 +50,6 @@ class PushAnneal(ShopPart):
     `along_lags` of the moves push along links, and the share `violation_focus` take a job of a
     violated one. If the links do not hold after the further `regaining_share`, the round starts
     again with hard ones.
-
-    Two workers go on from the better of their schedules after the `apart_share` of a round. Each
-    then takes half of the horizon, which they cut anew every `turn_seconds`.
     """
 
     name: ClassVar[str] = "push-anneal"
@@ -80,8 +77,6 @@ class PushAnneal(ShopPart):
     violations: Pair = positives(0.3, 0.005)
     along_lags: float = fraction(0.2)
     violation_focus: float = fraction(0.35)
-    apart_share: float = fraction(0.6)
-    turn_seconds: float = number(0.08)
     refreshes: int = count(60)
     least_jobs: int = count(150)
     least_utilisation: float = attrs.field(default=0.5, validator=ge(0))

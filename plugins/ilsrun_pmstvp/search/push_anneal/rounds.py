@@ -7,20 +7,18 @@ import numpy as np
 from ilsrun import Run
 from ilsrun.kit import Budget, geometric
 from ilsrun_basics.compiling.jit import compile_for
-from ilsrun_pmstvp.model.arrays import Flags
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.schedule import Schedule
 from ilsrun_pmstvp.model.tariff import surrogate_of
-from ilsrun_pmstvp.search.push_anneal.halves import Half, SharedHorizon
 from ilsrun_pmstvp.search.push_anneal.kernels.lags import Penalties
 from ilsrun_pmstvp.search.push_anneal.kernels.loop import Settings, anneal, enter
-from ilsrun_pmstvp.search.push_anneal.prices import Prices, new_prices, set_curves
+from ilsrun_pmstvp.search.push_anneal.prices import new_prices, set_curves
 from ilsrun_pmstvp.search.push_anneal.soft_lags import SoftLags, suits_soft_lags
-from ilsrun_pmstvp.search.push_anneal.state import State, new_state
+from ilsrun_pmstvp.search.push_anneal.state import new_state
 from ilsrun_pmstvp.search.rounds import kernel_seed
 from ilsrun_pmstvp.search.serial_generation.tables import schedule_of
 from ilsrun_pmstvp.search.shop.base import cost_unit
-from ilsrun_pmstvp.search.shop.kernels.plant import Plant, plant_of
+from ilsrun_pmstvp.search.shop.kernels.plant import plant_of
 from ilsrun_pmstvp.search.shop.workspace import MOST_CORNERS
 
 if TYPE_CHECKING:
@@ -40,92 +38,56 @@ def compile_annealing(instance: Instance) -> None:
 
 def annealed(run: Run, start: Schedule, part: "PushAnneal", budget: Budget) -> Schedule:
     """The schedule at the end of the round."""
-    this, own = _Round(run, part, budget), start
-    if part.soft_share and suits_soft_lags(run.instance):
-        if (found := this.with_soft_lags(start)) is None:
-            run.count("failed soft phases")
-            this = _Round(run, part, Budget(run, budget.steps - budget.done, budget.remaining))
-        own = found or start
-    own = this.anneal(SharedHorizon(run, own, 0.0), 1.0 if run.repeatable else part.apart_share)
-    return this.anneal(SharedHorizon(run, own, part.turn_seconds), 1.0)
+    this = _Round(run, start, part, budget)
+    if part.soft_share and suits_soft_lags(run.instance) and not this.cool_with_soft_lags():
+        run.count("failed soft phases")
+        this = _Round(run, start, part, Budget(run, budget.steps - budget.done, budget.remaining))
+    return this.cool()
 
 
 class _Round:
-    def __init__(self, run: Run, part: "PushAnneal", budget: Budget) -> None:
+    def __init__(self, run: Run, start: Schedule, part: "PushAnneal", budget: Budget) -> None:
         self._run, self._part, self._budget = run, part, budget
-        self._surrogate = surrogate_of(run.instance, MOST_CORNERS)
-        self._refreshes = self._offers = 0
-        # Refreshing the prices takes about as long as a quarter of a sweep.
-        self._sweep = 2 * run.instance.n_jobs + run.instance.n_slots // 2
-
-    def with_soft_lags(self, start: Schedule) -> Schedule | None:
-        """The first feasible schedule after the `soft_share`. None if none comes in time."""
-        instance, part, budget = self._run.instance, self._part, self._budget
-        plant, lags = plant_of(instance), SoftLags(instance, part, self._sweep)
-        state, prices = self._load(plant, start)
-        while not self._has_reached(part.soft_share + part.regaining_share):
-            progress, sweeps = budget.progress, budget.next_batch(self._sweep)
-            violations = self._walk(plant, state, prices, lags.penalties, progress, sweeps)
-            if progress >= part.soft_share and not violations:
-                return schedule_of(state.nodes, plant.n_jobs)
-            lags.follow(violations / sweeps, progress)
-        return None
-
-    def anneal(self, horizon: SharedHorizon, until: float) -> Schedule:
-        """Up to this progress."""
-        try:
-            while not self._has_reached(until):
-                if half := horizon.take():
-                    whole = horizon.give_back(half, self._turn(horizon, half, until))
-                    if self._is_offer_due():
-                        self._offers = int(self._budget.progress * OFFERS)
-                        self._run.offer(whole)
-        finally:
-            found = horizon.leave()
-        return found
-
-    def _has_reached(self, progress: float) -> bool:
-        return self._budget.is_over() or self._budget.progress >= progress
-
-    def _is_offer_due(self) -> bool:
-        return self._budget.progress * OFFERS >= self._offers + 1 and not self._run.repeatable
-
-    def _turn(self, horizon: SharedHorizon, half: Half, until: float) -> Schedule:
-        budget, turn_seconds = self._budget, self._part.turn_seconds
-        state, prices = self._load(half.plant, half.schedule, half.is_free)
-        while True:
-            sweeps = budget.next_batch(self._sweep)
-            if not half.is_free.all():
-                sweeps = max(1, min(sweeps, int(budget.speed * turn_seconds / (8 * self._sweep))))
-            progress = horizon.progress(budget.progress)
-            self._walk(half.plant, state, prices, Penalties(), progress, sweeps)
-            if self._has_reached(until) or self._is_offer_due() or horizon.is_turn_over():
-                return schedule_of(state.nodes, half.plant.n_jobs)
-
-    def _load(
-        self, plant: Plant, schedule: Schedule, is_free: Flags | None = None
-    ) -> tuple[State, Prices]:
-        instance, part, surrogate = self._run.instance, self._part, self._surrogate
-        state = new_state(instance, plant, schedule, part.focus, is_free)
+        instance = run.instance
+        self._plant = plant = plant_of(instance)
+        self._surrogate = surrogate = surrogate_of(instance, MOST_CORNERS)
+        self._state = new_state(instance, plant, start, part.focus)
         # A peak is that of one meter period, so cells must not be longer.
         periods = int(part.cell * plant.mean_length / instance.bill.meter.slots)
-        prices = new_prices(
+        self._prices = new_prices(
             plant, surrogate.curves, 1 if surrogate.follows_load else max(1, periods)
         )
-        enter(plant, state, prices)
-        return state, prices
+        enter(plant, self._state, self._prices)
+        self._refreshes = 0
+        # Refreshing the prices takes about as long as a quarter of a sweep.
+        self._sweep = 2 * plant.n_jobs + plant.n_slots // 2
 
-    def _walk(
-        self,
-        plant: Plant,
-        state: State,
-        prices: Prices,
-        penalties: Penalties,
-        progress: float,
-        sweeps: int,
-    ) -> int:
-        """At the temperature and the prices of this progress. Returns what `anneal` does."""
-        run, part, surrogate = self._run, self._part, self._surrogate
+    def cool_with_soft_lags(self) -> bool:
+        """For the `soft_share`, and then until all lags hold. False if they do not in time."""
+        part, budget = self._part, self._budget
+        lags = SoftLags(self._run.instance, part, self._sweep)
+        while not budget.is_over() and budget.progress < part.soft_share + part.regaining_share:
+            progress = budget.progress
+            violations = self._walk(lags.penalties)
+            if progress >= part.soft_share and not violations:
+                return True
+            lags.follow(violations, progress)
+        return False
+
+    def cool(self) -> Schedule:
+        """For the rest of the budget, through feasible schedules."""
+        run, budget, offers = self._run, self._budget, 0
+        while not budget.is_over():
+            self._walk(Penalties())
+            if budget.progress * OFFERS >= offers + 1 and not run.repeatable:
+                offers = int(budget.progress * OFFERS)
+                run.offer(schedule_of(self._state.nodes, self._plant.n_jobs))
+        return schedule_of(self._state.nodes, self._plant.n_jobs)
+
+    def _walk(self, penalties: Penalties) -> float:
+        """One batch of sweeps. Returns the mean number of violated lags."""
+        run, part, budget, surrogate = self._run, self._part, self._budget, self._surrogate
+        plant, state, prices, progress = self._plant, self._state, self._prices, budget.progress
         if surrogate.follows_load and self._refreshes <= part.refreshes * progress:
             self._refreshes = int(part.refreshes * progress) + 1
             load = np.maximum(prices.load[: len(run.instance.bill.meter)], 0.0)
@@ -139,6 +101,8 @@ class _Round:
             self._sweep,
             int(part.crossings * plant.n_jobs * has_twins),
         )
+        sweeps = budget.next_batch(self._sweep)
+        violations = anneal(plant, state, prices, penalties, settings, sweeps, kernel_seed(run.rng))
         run.count("moves", sweeps * self._sweep)
-        self._budget.count(sweeps * self._sweep)
-        return anneal(plant, state, prices, penalties, settings, sweeps, kernel_seed(run.rng))
+        budget.count(sweeps * self._sweep)
+        return violations / sweeps

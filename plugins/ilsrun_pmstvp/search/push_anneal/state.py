@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsrun_pmstvp.model.arrays import TOLERANCE, Flags, Floats, Ints
+from ilsrun_pmstvp.model.arrays import TOLERANCE, Floats, Ints
 from ilsrun_pmstvp.model.instance import Instance
 from ilsrun_pmstvp.model.load import timeline_of
 from ilsrun_pmstvp.model.memo import per_instance
@@ -46,23 +46,11 @@ class State(NamedTuple):
     # The jobs that proposals are drawn from. Only the first so many entries may move uphill.
     drawn: Indices
     annealed: int
-    # [node]: it is another worker's, so it keeps its machine. Its window keeps its start.
-    is_held: Flags
 
 
-def new_state(
-    instance: Instance,
-    plant: Plant,
-    schedule: Schedule,
-    focus: float = 0.0,
-    is_free: Flags | None = None,
-) -> State:
+def new_state(instance: Instance, plant: Plant, schedule: Schedule, focus: float = 0.0) -> State:
     """The kernel `enter` completes it. `focus` is that of `PushAnneal`."""
     drawn, annealed = _drawn_jobs(instance, focus)
-    is_held = np.zeros(len(plant.jobs), dtype=bool)
-    if is_free is not None and is_free.any():
-        is_held[: plant.n_jobs] = ~is_free
-        drawn, annealed = drawn[is_free[drawn]], int(is_free[drawn[:annealed]].sum())
     count, machines, timeline = plant.n_jobs, plant.n_machines, timeline_of(instance, schedule)
     nodes, placed = np.zeros(len(plant.jobs), NODE), np.flatnonzero(timeline.placed)
     nodes["machine"] = np.concatenate([np.full(count, NONE), *[np.arange(machines)] * 2])
@@ -92,7 +80,6 @@ def new_state(
         has_calendars=has_calendars(plant),
         drawn=drawn.astype(np.uint32),
         annealed=annealed,
-        is_held=is_held,
     )
 
 

@@ -1,5 +1,6 @@
 """Earliest places and left shifts for the plants whose rules the serial decoder does not know."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,8 @@ from ilsrun_pmstvp.search.orders import after_predecessors
 from ilsrun_pmstvp.search.shop.kernels import earliest, loading
 from ilsrun_pmstvp.search.shop.kernels.extras import plant_for
 from ilsrun_pmstvp.search.shop.kernels.plant import NEVER, NONE, Plant, calendar_of
-from ilsrun_pmstvp.search.shop.kernels.state import State, new_state
+from ilsrun_pmstvp.search.shop.kernels.state import FORBIDDING, State, new_state
 
-FORBIDDING = 1e100
 # Stages that a full silo ties together move up only a little in each pass.
 MOST_PASSES = 200
 
@@ -45,7 +45,7 @@ class EarliestPlaces:
         self._enter(Schedule.empty(self._instance))
         return self._placed(jobs, np.full(self._instance.n_jobs, NONE), fills_gaps)
 
-    def shift_left(self, plan: Schedule) -> Schedule:
+    def left_shifts(self, plan: Schedule) -> Iterator[Schedule]:
         state = self._enter(plan)
         state.lag_weight[:] = FORBIDDING
         if self._plant.extras is not None:
@@ -54,7 +54,7 @@ class EarliestPlaces:
         for _ in range(MOST_PASSES):
             if not earliest.shift_left(self._plant, state, jobs):
                 break
-        return self._schedule()
+        yield self._schedule()
 
     def set_calendars(self, down: Flags, capacity: Floats | None) -> None:
         """Like that of `ListScheduler`."""

@@ -129,7 +129,7 @@ def option_rows(plant: Plant, machines: Records) -> Records:
 def _empty(instance: Instance) -> PartialSchedule:
     plant, room = plant_of(instance), _room(instance)
     options = _options(plant)
-    capacity = _extended(plant.capacity + TOLERANCE / 2)
+    capacity = past_the_horizon(plant.capacity + TOLERANCE / 2)
     return PartialSchedule(
         nodes=_nodes(instance, plant, len(room) > 0),
         options=options,
@@ -144,7 +144,8 @@ def _empty(instance: Instance) -> PartialSchedule:
     )
 
 
-def _extended(limits: Floats) -> Floats:
+def past_the_horizon(limits: Floats) -> Floats:
+    """For twice as many slots, since a job may be placed after its deadline."""
     highest = np.broadcast_to(limits.max(axis=-1, keepdims=True), limits.shape)
     return np.concatenate([limits, highest], axis=-1)
 
@@ -156,7 +157,7 @@ def _room(instance: Instance) -> Floats:
         return np.zeros(0)
     is_up = ~instance.down[instance.machine_class]
     resting = bill.meter.sums(idling.draw @ is_up) if idling else 0.0
-    return _extended(instance.period_limit(bill.safe_load) - resting)
+    return past_the_horizon(instance.period_limit(bill.safe_load) - resting)
 
 
 def _options(plant: Plant) -> Records:

@@ -91,8 +91,6 @@ def _swap(plant: Plant, state: State, job: int, other: int, bits: int) -> bool:
     nodes = state.nodes
     if other >= plant.n_jobs or other == job or job in (nodes[other].previous, nodes[other].next):
         return False
-    if state.is_held[other]:
-        return False
     if not plant.runs[other, plant.machines[np.uint32(nodes[job].machine)].machine_class].length:
         return False
     earliest, latest = _lag_window(plant, state, other)
@@ -129,9 +127,7 @@ def cross_over(plant: Plant, state: State, counter: int) -> None:
         return
     other = _node_before(plant, state, machine, nodes[job].end)
     one_next, other_next = nodes[job].next, nodes[other].next
-    # Another worker's jobs on a machine all go, or all stay.
-    is_split = state.is_held[other] and state.is_held[other_next]
-    if max(one_next, other_next) >= plant.n_jobs or is_split:
+    if max(one_next, other_next) >= plant.n_jobs:
         return
     for side in range(2):
         first, second = (other, one_next) if side else (np.uint32(job), other_next)

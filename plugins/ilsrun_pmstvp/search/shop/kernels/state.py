@@ -25,6 +25,8 @@ NODE = record_type(
 )
 # `is_touched` of a job whose mode or batch has changed, so that it differs even at the same start.
 RESHAPED = 2
+# A penalty weight under which any new violation shows in an edit's price.
+FORBIDDING = 1e100
 # A change of the load: `level`, plus `sign` times the profile at `source` unless that is NONE.
 # If `machine` is not NONE, it pauses where that row of the calendar is closed.
 LOAD_DELTA = record_type("begin end source machine", "level sign")
