@@ -87,7 +87,8 @@ def test_the_default_preset_means_the_same_with_the_released_names():
     default = ilsrun.load_config()
     group_of = {member.name: group.name for group in GROUPS for member in group.members}
     names = [group_of.get(name, name) for name in default.search.operators]
-    grouped = ilsrun.load_config(overrides={"search.operators": list(dict.fromkeys(names))})
+    overrides = {"search.operators": list(dict.fromkeys(names))}
+    grouped = ilsrun.load_config(overrides=overrides, disable=["order-multistart"])
     assert {group.name for group in GROUPS} <= set(grouped.search.operators)
     assert behaviour_of(grouped, small.REGISTRY) == behaviour_of(default, small.REGISTRY)
 
