@@ -36,7 +36,7 @@ class ShopView(NamedTuple):
     start: Ints
     mode: Ints  # empty if no job has modes
     switches: Ints
-    # One number: what the first move adds by dropping the periods in which a machine is on in vain.
+    # One number: the change in cost as the first move drops the on-periods that hold no job.
     owed: Floats
     # [job]: it was removed while a predecessor was missing too, so it may come back before that.
     was_orphaned: Flags
@@ -56,7 +56,8 @@ def view(instance: Instance, schedule: Schedule) -> ShopView:
         placed
     ].any():
         raise ValueError("the schedule does not fit the instance's machines and slots")
-    # With the switching suggested by now, weights serve only to show a new overload as a penalty.
+    # Only now, so that they do not affect how the schedule was entered: the weights make any new
+    # overload show as a penalty.
     state.energy.weight[:] = state.resource_weight[:] = state.rules.table["weight"] = FORBIDDING
     if plant.extras is not None:
         plant.extras.level_weight[:] = FORBIDDING
@@ -114,8 +115,8 @@ def _take_out(extras: Extras | None, plant: Plant, state: State, job: int) -> No
 
 
 @inner
-def _has_mode(extras: Extras | None, plant: Plant, state: State, job: int, mode: int) -> bool:
-    """Give the job this mode, if it has it."""
+def _set_mode(extras: Extras | None, plant: Plant, state: State, job: int, mode: int) -> bool:
+    """False if the job has no such mode."""
     if extras is None:
         return mode == 0
     if not 0 <= mode < extras.jobs[job].modes:
@@ -171,7 +172,7 @@ def edit(
         if each >= 0 and state.nodes[each].machine != NONE:
             _take_out(plant.extras, plant, state, each)
     if machine != NONE:
-        is_possible = mode == NONE or _has_mode(plant.extras, plant, state, job, mode)
+        is_possible = mode == NONE or _set_mode(plant.extras, plant, state, job, mode)
         is_possible = is_possible and _put(plant, state, job, machine, start)
         if is_possible and other == PUSH:
             is_possible = make_room(plant, state, True, len(state.nodes))

@@ -1,4 +1,4 @@
-"""The moves that plugin authors use, through `ilsrun_pmstvp.moves`. They check their arguments."""
+"""`ilsrun_pmstvp.moves` on an instance of the paper's problem. Each checks its arguments."""
 
 from typing import NamedTuple
 

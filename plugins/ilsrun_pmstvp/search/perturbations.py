@@ -1,4 +1,4 @@
-"""Removal operators of ruin and recreate. Any repair solver puts the jobs back."""
+"""Removal operators of ruin and recreate (Schrimpf et al., 2000). Any repair solver can follow."""
 
 import math
 from typing import ClassVar, Literal

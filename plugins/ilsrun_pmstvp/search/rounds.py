@@ -20,9 +20,10 @@ def kernel_seed(rng: np.random.Generator) -> int:
 
 
 class History:
-    """A `run.resource` by which the parts of one annealer make one round a descent between them.
+    """A `run.resource` by which an annealer's parts agree which of them makes the next round.
 
-    A part that comes later in the list reserves the next descent, and the others then pass.
+    A part that comes later in the list sets `is_reserved` to claim the next descent, and the
+    earlier ones then return at once.
     """
 
     def __init__(self, run: Run) -> None:

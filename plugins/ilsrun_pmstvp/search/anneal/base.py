@@ -112,7 +112,7 @@ class RoundPart(AnnealPart, RoundLength):
     def improve(self, schedule: Schedule, run: Run) -> float:
         # The result's battery plan takes time too.
         reserve = costing_seconds(run.instance.bill, math.inf)
-        # The first round is brief, so until after the second, half of the time is worth the risk.
+        # The first round is brief, so the first two are made even if less than that is left.
         if (run.remaining < reserve and self._made > 1) or run.resource(History).is_reserved:
             return 0.0
         seconds = run.remaining - min(reserve, run.remaining / 2)

@@ -37,7 +37,7 @@ class BillChain(Chain):
     ) -> None:
         self._surrogate, self._seeking = run.resource(_surrogate), seeking
         self._surrogate.forget()
-        # Without prices, only the limits that a battery moves are left to follow.
+        # Seeking ignores prices, so then the curves change only if a battery moves the limits.
         features, limits = (
             run.instance.features,
             {"purchase_limit", "export_limit", "storage_trade"},
@@ -60,7 +60,7 @@ class BillChain(Chain):
     @property
     def best_cost(self) -> float:
         if not self._follows:
-            self._cost_record()
+            self._cost_incumbent()
         return self._least_cost
 
     @property
@@ -71,10 +71,10 @@ class BillChain(Chain):
 
     @property
     def penalised_cost(self) -> float:
-        meter, over = self._meter, self._meter.over
-        assert meter.corners is not None
-        tariff = meter.sell @ meter.net + meter.corners.present.sum()
-        return float(tariff + meter.weight @ np.where(over > 0, over + meter.fixed_penalty, 0))
+        energy, over = self._energy, self._energy.over
+        assert energy.corners is not None
+        tariff = energy.sell @ energy.net + energy.corners.present.sum()
+        return float(tariff + energy.weight @ np.where(over > 0, over + energy.fixed_penalty, 0))
 
     def mix_in_duals(self, share: float) -> None:
         """The curves hold dual prices already."""
@@ -98,20 +98,20 @@ class BillChain(Chain):
                 self._refresh(1.0 if self._seeking else progress)
 
     def _keep_limits(self) -> None:
-        """A short round can end before the weights are high enough, and would then be lost."""
+        """Walk on until the limits hold, as a short round can end while the weights are low."""
         for _ in range(MOST_REPAIR_BATCHES if self.budget.done and not self._seeking else 0):
             if super().best_cost < math.inf:
                 return
             self.walk(REPAIR_SWEEPS, self.temperature, self._settings.most_rise, slots_over=0.0)
 
     def _refresh(self, progress: float) -> None:
-        load = self._run.instance.bill.meter.sums(self._meter.load)
+        load = self._run.instance.bill.meter.sums(self._energy.load)
         self._enter(self._objective(self._surrogate.refresh(load, progress, self._urgency)))
 
     def _enter(self, curves: Curves) -> None:
-        kernels.state.enter_curves(self._meter, curves, self._run.instance.typical_price)
-        kernels.state.enter_floor(self._meter, self._surrogate.floor, self._run.instance)
-        kernels.loop.reprice(self._shop, self._state, self._meter, self._record)
+        kernels.state.enter_curves(self._energy, curves, self._run.instance.typical_price)
+        kernels.state.enter_floor(self._energy, self._surrogate.floor, self._run.instance)
+        kernels.loop.reprice(self._shop, self._state, self._energy, self._incumbent)
 
     def anchor(self, schedule: Schedule) -> None:
         """Perturb the prices of this schedule from now on."""
@@ -121,8 +121,8 @@ class BillChain(Chain):
         """Go back to a schedule, under curves at random prices."""
         state = self._state
         state.machine[:], state.start[:] = schedule.machine, schedule.start
-        state.rows[:] = self._meter.load[:] = 0.0
-        kernels.loop.set_up(self._shop, state, self._meter, self._record)
+        state.rows[:] = self._energy.load[:] = 0.0
+        kernels.loop.set_up(self._shop, state, self._energy, self._incumbent)
         self._enter(self._surrogate.perturbed(self._run.rng, jump_chance))
 
     def candidate(self, below: float = -math.inf) -> tuple[float, Schedule]:
@@ -131,11 +131,11 @@ class BillChain(Chain):
 
         If none was within the limits, it is the present one, which another battery plan may mend.
         """
-        source = self._record if super().best_cost < math.inf else self._state
+        source = self._incumbent if super().best_cost < math.inf else self._state
         schedule = Schedule(source.machine, source.start)
         return self._cost(schedule, max(below, self._least_cost)), schedule
 
-    def _cost_record(self) -> None:
+    def _cost_incumbent(self) -> None:
         if super().best_cost < math.inf:
             self.candidate()
 

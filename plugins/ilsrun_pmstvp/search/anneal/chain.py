@@ -43,7 +43,7 @@ class ChainSettings:
     most_mean_weight: float = positive(20.0)
     most_rise: float = fraction(0.2)
     near_cap: float = number(0.8)
-    # With few slots near the cap, weights must still outgrow a search that swings between two.
+    # It limits the decay, so that weights still grow when the excess alternates between two slots.
     most_share_over: float = fraction(0.3)
     costed_from: float = fraction(0.6)
     urgency_step: float = number(2.0, least=1)
@@ -68,57 +68,57 @@ class Chain:
         self._run, self._settings, self.budget = run, settings, budget
         self._slots = slots = len(run.instance.bill.meter)
         self._shop = grid.state.shop_of(run.instance)
-        self._state, self._meter, self._record = kernels.state.lay_out(
+        self._state, self._energy, self._incumbent = kernels.state.lay_out(
             run.instance, settings.fixed_penalty, curves
         )
         self._state.machine[:], self._state.start[:] = schedule.machine, schedule.start
-        self._weights = self._meter.weight[:slots]
+        self._weights = self._energy.weight[:slots]
         self._weights[:] = settings.first_weight
         self._near_cap = np.ones(slots)
         self._prices = None if seeking else run.shared(LatestPrices).prices
-        self._sell = self._meter.sell[:slots].copy()
-        self._spread = self._meter.spread[:slots].copy()
+        self._sell = self._energy.sell[:slots].copy()
+        self._spread = self._energy.spread[:slots].copy()
         if seeking:
-            self._meter.sell[:] = self._meter.spread[:] = 0.0
+            self._energy.sell[:] = self._energy.spread[:] = 0.0
         self.mix, self.temperature = settings.mix, settings.first_temperature
         self._reach = math.ceil(settings.reach * run.instance.durations.mean())
         self._offers = Throttle(run, 0.0, OFFER_EVERY_SECONDS, OFFER_EVERY_PROPOSALS)
         self._proposals = 0
         # Above 1 while it fails to get within the limits. Its weights then rise faster.
         self._urgency = 1.0
-        kernels.loop.set_up(self._shop, self._state, self._meter, self._record)
+        kernels.loop.set_up(self._shop, self._state, self._energy, self._incumbent)
 
     @property
     def best_cost(self) -> float:
-        return float(self._record.totals[kernels.state.BEST_COST])
+        return float(self._incumbent.totals[kernels.state.BEST_COST])
 
     @property
     def best(self) -> Schedule | None:
         """The cheapest schedule within the cap that it has seen."""
         if self.best_cost == math.inf:
             return None
-        schedule = Schedule(self._record.machine, self._record.start)
+        schedule = Schedule(self._incumbent.machine, self._incumbent.start)
         if is_feasible(self._run.instance, schedule):
             return schedule
         # The running loads have drifted, as they can with draws of very different sizes.
-        self._record.totals[kernels.state.BEST_COST] = math.inf
+        self._incumbent.totals[kernels.state.BEST_COST] = math.inf
         return None
 
     @property
     def least_excess(self) -> float:
         """The least total excess over the cap that it has seen."""
-        return float(self._record.totals[kernels.state.LEAST_EXCESS])
+        return float(self._incumbent.totals[kernels.state.LEAST_EXCESS])
 
     @property
     def is_within_cap(self) -> bool:
-        return bool(self._record.totals[kernels.state.SLOTS_OVER] == 0)
+        return bool(self._incumbent.totals[kernels.state.SLOTS_OVER] == 0)
 
     @property
     def penalised_cost(self) -> float:
         """The objective of its moves: the present cost plus the penalties."""
-        meter, over = self._meter, self._meter.over
-        tariff = meter.sell @ meter.net + meter.spread @ np.maximum(meter.net, 0)
-        return float(tariff + meter.weight @ np.where(over > 0, over + meter.fixed_penalty, 0))
+        energy, over = self._energy, self._energy.over
+        tariff = energy.sell @ energy.net + energy.spread @ np.maximum(energy.net, 0)
+        return float(tariff + energy.weight @ np.where(over > 0, over + energy.fixed_penalty, 0))
 
     def mix_in_duals(self, share: float) -> None:
         """Mix the bound's dual prices into the tariff.
@@ -128,8 +128,8 @@ class Chain:
         """
         if self._prices is not None:
             energy = self._prices.energy / self._run.instance.typical_price
-            self._meter.sell[: self._slots] = (1 - share) * self._sell + share * energy
-            self._meter.spread[: self._slots] = (1 - share) * self._spread
+            self._energy.sell[: self._slots] = (1 - share) * self._sell + share * energy
+            self._energy.spread[: self._slots] = (1 - share) * self._spread
 
     def smooth_weights(self, mean: float, share: float) -> None:
         """Scale the weights to this mean, and move each this share of the way to it."""
@@ -147,7 +147,8 @@ class Chain:
         """
         own = self._settings
         rise, slots_over = min(rise * self._urgency, own.most_rise), slots_over / self._urgency
-        self._near_cap += 0.1 * ((self._meter.over[: self._slots] > -own.near_cap) - self._near_cap)
+        is_near = self._energy.over[: self._slots] > -own.near_cap
+        self._near_cap += 0.1 * (is_near - self._near_cap)
         competing = max(1.0, float(self._near_cap.sum()))
         if slots_over:
             # Where the target cannot be met, only the weights' ratios still matter.
@@ -156,7 +157,7 @@ class Chain:
         settings = kernels.loop.Settings(
             temperature, math.exp(rise), math.exp(-decay), own.least_weight, self._reach, self.mix
         )
-        run, arrays = self._run, (self._shop, self._state, self._meter, self._record)
+        run, arrays = self._run, (self._shop, self._state, self._energy, self._incumbent)
         priced, uphill = kernels.loop.anneal(*arrays, settings, sweeps, kernel_seed(run.rng))
         self.temperature = temperature
         self._proposals += sweeps * sum(self.mix)

@@ -23,14 +23,15 @@ class AnnealCooling(RoundPart):
     """Simulated annealing from hot to cold, through schedules that may break the cap.
 
     It takes every instance without rules of the shop, but `yields_to` the methods for few jobs.
-    Pairs hold at the start and the end of a round. The temperature follows the target rate `uphill`
-    of uphill moves, with the first of the `gains` in the `calibration_share` of a round. A slot's
-    penalty weight grows by `weight_growth` powers of e a round while it is over the cap, and the
-    others decay so that about `slots_over` slots are. The share `dual_mix` of the energy price is
-    the bound's dual price. Under peak charges or a battery, `coupled_weight_growth`, `coupled_mix`
-    and at least `coupled_proposals` hold, and below `heated_jobs` jobs the uphill rate is up to
-    `most_heating` times higher. Once the gap is below `proof_gap`, one round ends after the
-    `proof_share` of the time, to let a proof try. Round lengths are as in `shop-cooling`.
+    A pair gives the values at the start and the end of a round. The temperature follows the target
+    rate `uphill` of uphill moves, with the first of the `gains` in the `calibration_share` of a
+    round. A slot's penalty weight grows by `weight_growth` powers of e a round while it is over the
+    cap, and the others decay so that about `slots_over` slots are. The share `dual_mix` of the
+    energy price is the bound's dual price. Under peak charges or a battery,
+    `coupled_weight_growth`, `coupled_mix` and at least `coupled_proposals` hold, and below
+    `heated_jobs` jobs the uphill rate is up to `most_heating` times higher. Once the gap is below
+    `proof_gap`, one round ends after the `proof_share` of the time, to let a proof try. Round
+    lengths are as in `shop-cooling`.
 
     A sweep proposes the `mix` of moves: exchanges of equal windows (at jobs, at the same time, at
     any time), insertions that push (at a job, nearby, anywhere) and shifts past a neighbour, within

@@ -74,7 +74,7 @@ class AnnealReweighting(AnnealPart):
     # Mostly short shifts along one machine, which let jobs' peaks fit between each other.
     mix: Mix = move_mix(30, 25, 20, 10, 30, 25, 260)
     reach: float = positive(0.55, most=1e3)
-    # Its rounds as a constructor go on from the one round of tempering.
+    # As a constructor it follows one round of `anneal-tempering`, so it starts twice as long.
     seeking_proposals: int = count(10_000, least=1)
     doublings: int = number(7, most=40)
     untimed_rounds: int = count(19, least=1)

@@ -1,7 +1,7 @@
 """Simulated annealing on the sequences of parallel machines with setups, releases and due times.
 
-A move is a cross exchange of two segments, of which one may be empty. Most segments are campaigns,
-which are consecutive jobs of one family, or parts of them.
+A move is a cross exchange (Taillard et al., 1997) of two segments, of which one may be empty. Most
+segments are campaigns, which are consecutive jobs of one family, or parts of them.
 """
 
 from typing import NamedTuple

@@ -14,7 +14,7 @@ from ilsrun_pmstvp.search.shop.base import is_regular
 
 @attrs.define
 class CampaignAnneal(CompactSearch):
-    """Anneal the campaigns on the first machines with changeovers, and let the shop follow.
+    """Anneal the campaigns on the first machines with changeovers, and decode the rest from them.
 
     Runs of one family move and trade places, between two `temperatures` in typical changeovers. A
     job there is due when its order is, less the work that follows and a margin. The whole shop is

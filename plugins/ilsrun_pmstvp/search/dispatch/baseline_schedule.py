@@ -29,7 +29,7 @@ def baseline_for(instance: Instance, plan: Schedule) -> Baseline:
     sequences shifted left. It depends on the instance and the plan alone, never on a clock.
     """
     key = plan.machine.tobytes() + plan.start.tobytes() + repr(plan.modes).encode()
-    latest = _latest(instance)
+    latest = _last_baseline(instance)
     if (found := latest.get(key)) is None:
         found = _find(instance, plan)
         latest.clear()
@@ -39,8 +39,8 @@ def baseline_for(instance: Instance, plan: Schedule) -> Baseline:
 
 
 @per_instance
-def _latest(instance: Instance) -> dict[bytes, Baseline]:
-    """The end of the search, the summary, the workbook and the report ask about the same plan."""
+def _last_baseline(instance: Instance) -> dict[bytes, Baseline]:
+    """A cache, since the search, the summary, the workbook and the report ask about one plan."""
     return {}
 
 
@@ -112,7 +112,7 @@ def _dispatched(instance: Instance, runs: Flags) -> Iterator[Schedule]:
         return
     is_plain = has_plain_baseline(instance)
     known = _dispatched_whole(instance) if runs.all() else {}
-    for order in _orders(instance, is_plain):
+    for order in _priority_lists(instance, is_plain):
         if instance.order_book and (overdue := instance.order_book.overdue):
             order = np.concatenate([overdue, order[~np.isin(order, overdue)]])
         order = started_first(instance, order)
@@ -129,7 +129,7 @@ def _dispatched(instance: Instance, runs: Flags) -> Iterator[Schedule]:
 
 @per_instance
 def _dispatched_whole(instance: Instance) -> dict[bytes, Schedule | None]:
-    """By the order of all jobs. Most plans leave none out, so these serve again and again."""
+    """A cache, by priority list, of the schedules of all jobs. Most plans leave no job out."""
     return {}
 
 
@@ -160,7 +160,7 @@ def started_first(instance: Instance, order: Ints) -> Ints:
 
 
 def _waiting_for_finished(instance: Instance) -> dict[int, int]:
-    """The latest starts of the jobs whose end is limited by no written time, but a longest wait."""
+    """The latest starts of jobs whose deadline is only the longest wait after a finished job."""
     return {
         job: int(instance.due[job] - instance.durations[job])
         for job, entry in enumerate(instance.order_book.jobs if instance.order_book else ())
@@ -170,7 +170,7 @@ def _waiting_for_finished(instance: Instance) -> dict[int, int]:
     }
 
 
-def _orders(instance: Instance, is_plain: bool) -> Iterator[Ints]:
+def _priority_lists(instance: Instance, is_plain: bool) -> Iterator[Ints]:
     yield np.arange(instance.n_jobs) if is_plain else np.argsort(instance.release, kind="stable")
     if lateness := instance.primitives.tardiness:
         due = np.minimum(instance.due, lateness.due)

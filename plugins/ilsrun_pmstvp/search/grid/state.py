@@ -16,7 +16,7 @@ DOWN = -2
 
 
 class Shop(NamedTuple):
-    """An instance as kernels see it. The base load is folded into `surplus` and `limit`."""
+    """An instance without rules of the shop. The base load is folded into `surplus` and `limit`."""
 
     duration: Ints
     offset: Ints

@@ -72,7 +72,7 @@ class LineEvaluator:
         return self._decoder.decode(self._orders.listed(sequence), Policy(fills_gaps=False))
 
     def aim_below(self, makespan: int) -> bool:
-        """Returns whether that changes which sequence is best."""
+        """Make it the target to beat. Returns whether that changes which sequence is best."""
         if self._deadlines.min() == self._deadlines.max():
             return False
         self._line.operations["target"] = np.minimum(self._deadlines, makespan - 1)

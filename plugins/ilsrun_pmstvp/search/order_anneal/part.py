@@ -158,7 +158,7 @@ class OrderMultistart(_DeadlinePart):
     A call has the `share` of the time left. A round is that of `order-feasibility`, with
     `proposals` proposals a job, or at most `moves` under an iteration limit. One of `shop-cooling`
     then times its result, with `timing_uphill` and `timing_ceiling`, in at most the `timing_share`
-    of the time. It is what `order-anneal` does under prices, and adds nothing to `default`.
+    of the time. The group `order-anneal` uses it under prices. It is not in the preset `default`.
     """
 
     name: ClassVar[str] = "order-multistart"

@@ -29,7 +29,7 @@ def utilisation(instance: Instance) -> float:
 
 @attrs.define
 class PushAnneal(ShopPart):
-    """Anneal the bill of a full shop, with moves that push other jobs aside.
+    """Anneal a heavily loaded shop under prices, with moves that push other jobs aside.
 
     It takes shops with links, at least `least_jobs` jobs, and a machine with `least_utilisation`. A
     move shifts a job (`shift_share`), swaps two (`swap_share`) or relocates one, and pushes about
@@ -48,8 +48,8 @@ class PushAnneal(ShopPart):
     That of a violated link grows at the rate `rise` for each proposal a job, and all move by up to
     `common_rise` towards a target that falls between two numbers of `violations` a job. The share
     `along_lags` of the moves push along links, and the share `violation_focus` take a job of a
-    violated one. If the links do not hold after the further `regaining_share`, the round starts
-    again with hard ones.
+    violated one. If the links do not all hold after the further `regaining_share`, the rest of the
+    round starts again from the given schedule, with hard links.
     """
 
     name: ClassVar[str] = "push-anneal"

@@ -43,7 +43,7 @@ class State(NamedTuple):
     twins: Indices
     spare: Floats  # [resource, slot]
     has_calendars: bool
-    # The jobs that proposals are drawn from. Only the first so many entries may move uphill.
+    # The jobs that proposals are drawn from. Only the first `annealed` entries may move uphill.
     drawn: Indices
     annealed: int
 

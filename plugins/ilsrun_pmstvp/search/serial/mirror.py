@@ -28,7 +28,7 @@ def mirrored(plant: Plant, table: PartialSchedule) -> tuple[Plant, PartialSchedu
     calendar = plant.calendar.copy()
     calendar["next_closed"] = NEVER
     table.nodes["may_skip"] = False
-    # The old families have further rows for how machines begin, which mean nothing backwards.
+    # The further rows, for a machine's first setup, mean nothing backwards and stay 0.
     setups, families = np.zeros_like(plant.setup_index), plant.setup_index.shape[2]
     setups[:, :families] = plant.setup_index[:, :families].transpose(0, 2, 1)
     backwards = plant._replace(

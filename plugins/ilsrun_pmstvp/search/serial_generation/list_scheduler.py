@@ -34,12 +34,12 @@ class ListScheduler:
         self._places = places_for(instance)
 
     def set_calendars(self, down: Flags, capacity: Floats | None) -> None:
-        """Take this downtime by machine and these capacities, far sooner than a new instance."""
+        """Take this downtime by machine and these capacities, far faster than a new instance."""
         self._places.set_calendars(down, capacity)
 
     def place(self, jobs: Ints, machines: Ints, not_before: Ints) -> tuple[Schedule, Ints, int]:
         """The schedule, each job's end, and the slots by which maximum time lags are missed.
 
-        A job with the machine -1 chooses one. If one finds no place, all end far too late.
+        A job with the machine -1 chooses one. If one finds no place, all ends are past the horizon.
         """
         return self._places.place(jobs, machines, not_before)

@@ -39,13 +39,13 @@ class ShopCooling(Cooling, RoundLength):
     iteration limit a round makes at most `moves` proposals. Workers make a long round together: at
     the `stage_ends`, in percent, the worse half restart from the best worker's schedule.
 
-    Pairs hold at the start and the end of a round. The temperature follows the target rate `uphill`
-    of moves that cost more than `least_uphill` temperatures, of which plain shifts count
-    `shift_weight`. It is updated after at least `least_sweeps` sweeps, with the first of the
+    A pair gives the values at the start and the end of a round. The temperature follows the target
+    rate `uphill` of moves that cost more than `least_uphill` temperatures, of which plain shifts
+    count `shift_weight`. It is updated after at least `least_sweeps` sweeps, with the first of the
     `gains` in the `calibration_share`. It stays below the `ceiling`, in relocation costs. The part
     of the round between the shares `slow_from_to` covers only the part `slow_covers` of this
-    schedule. From the third round on, the first ceiling is multiplied by a random factor between
-    the `reheating`; one above 1 wears off in the `reheating_share`.
+    cooling schedule. From the third round on, the first ceiling is multiplied by a random factor
+    between the `reheating`; one above 1 wears off in the `reheating_share`.
 
     Penalty weights, in cost units, start at `first_weight` and stay between the `weights`. Any
     excess load counts `fixed_penalty` typical draws more. The weight of a violation grows at the
@@ -54,11 +54,11 @@ class ShopCooling(Cooling, RoundLength):
     battery, schedules are costed exactly from the share `costed_from` of a round on.
 
     The `crowded_` values hold under prices from `crowded_jobs` jobs that claim the `crowded_use` of
-    a resource, as those pass each other only through overloads. If `serial-population` runs too,
-    the `repaired_` values allow far more overloads. From the share `repaired_from` of a round on,
-    it then repairs a copy of the present schedule after each `repair_interval`, for at most the
-    `repair_share` of the round. The `few_` values hold up to `few_jobs` jobs, which meet their best
-    schedule while still warm.
+    a resource, since such jobs can change their order only by way of an overload. If
+    `serial-population` runs too, the `repaired_` values allow far more overloads. From the share
+    `repaired_from` of a round on, it then repairs a copy of the present schedule after each
+    `repair_interval`, for at most the `repair_share` of the round. The `few_` values hold up to
+    `few_jobs` jobs, where the best schedule is found at a higher temperature.
     """
 
     name: ClassVar[str] = "shop-cooling"

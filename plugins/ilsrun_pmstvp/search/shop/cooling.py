@@ -81,7 +81,7 @@ class Cooling(ShopMoves, UphillTarget):
     costed_from: float = fraction(0.5)
 
     def cooled(self, share: float) -> float:
-        """How far the schedule has advanced after this share of a round."""
+        """How far the cooling has advanced after this share of a round."""
         return share
 
     def ceiling_at(self, progress: float) -> float:

@@ -75,10 +75,10 @@ def greedy_start(run: Run, noise: float = 0.0, end_weight: float = EARLY) -> Wor
     return space
 
 
-def _without_broken_blocks(space: Workspace, schedule: Schedule) -> Schedule | None:
+def _without_broken_groups(space: Workspace, schedule: Schedule) -> Schedule | None:
     """Without the jobs that are tied to a missing job that must run. None if there are none."""
-    blocks, is_placed = space.state.groups["group"], schedule.machine != UNPLACED
-    is_broken = np.isin(blocks, blocks[~is_placed & ~space.run.instance.is_optional])
+    groups, is_placed = space.state.groups["group"], schedule.machine != UNPLACED
+    is_broken = np.isin(groups, groups[~is_placed & ~space.run.instance.is_optional])
     if not (is_broken & is_placed).any():
         return None
     ruined = schedule.copy()
@@ -122,7 +122,7 @@ class ShopInsertion(PricingPart):
 class Recreate(PricingPart):
     """Put the removed jobs back, each where it costs least, pushing others aside if that pays.
 
-    Jobs tied by exact time lags are removed and put back as one block.
+    Jobs tied by exact time lags are removed and put back together.
 
     Up to `most_optional` of the optional jobs that are absent get their chance too. In the
     `urgent_share` of the calls the most urgent go first, with `noise` as in `shop-insertion`; in
@@ -146,8 +146,8 @@ class Recreate(PricingPart):
 
     def repair(self, schedule: Schedule, run: Run) -> bool:
         instance, space = run.instance, Workspace(run, schedule)
-        # The rest of a block would pin a removed job to its old start. A user's schedule is kept.
-        if run.iterations and (ruined := _without_broken_blocks(space, schedule)):
+        # The rest of a group would pin a removed job to its old start. A user's schedule is kept.
+        if run.iterations and (ruined := _without_broken_groups(space, schedule)):
             space = Workspace(run, ruined)
         jobs, choice = space.present().unplaced(), run.rng.random()
         if len(optional := jobs[instance.is_optional[jobs]]) > self.most_optional:

@@ -24,7 +24,7 @@ MOST_CORNERS = 8
 # What any excess over a limit on the load counts at least, in typical draws.
 FIXED_PENALTY = 0.3
 # Penalty weights of this many cost units make the soft constraints hard.
-FORBIDDING = 1e7
+HARD_WEIGHT = 1e7
 # With this few jobs, one changes the load too much for marginal prices to estimate its move.
 FEW_JOBS = 15
 # Under these, a move can gain more than its estimate at marginal prices shows.
@@ -43,7 +43,7 @@ def has_few_peak_cells(instance: Instance) -> bool:
 
 def has_exact_peaks(instance: Instance) -> bool:
     """Whether the kernels price the peak charges as they are, and not through the curves."""
-    # With more jobs, few moves touch the highest period, and a mean of the highest guides better.
+    # With more jobs, few moves touch the highest period, so a mean of several guides better.
     is_small = instance.n_jobs <= FEW_JOBS and has_few_peak_cells(instance)
     return is_small and not instance.bill.battery
 
@@ -57,7 +57,7 @@ class Workspace:
         self,
         run: Run,
         schedule: Schedule,
-        weight: float = FORBIDDING,
+        weight: float = HARD_WEIGHT,
         fixed_penalty: float = FIXED_PENALTY,
         *,
         exact_peaks: bool = False,
@@ -125,13 +125,13 @@ class Workspace:
         """
         if self._free_of_peaks.size:
             self.state.peaks.free[:] = np.inf if flows is None else self._free_of_peaks - flows
-        meter = self.state.energy
-        over_before = (meter.load > meter.limit).sum()
-        self.totals["violations"] += (meter.load > curves.limit).sum() - over_before
+        energy = self.state.energy
+        over_before = (energy.load > energy.limit).sum()
+        self.totals["violations"] += (energy.load > curves.limit).sum() - over_before
         if (extras := self.plant.extras) is not None:
-            under_before, extras.floor[:] = (meter.load < extras.floor).sum(), self.surrogate.floor
-            self.totals["violations"] += (meter.load < extras.floor).sum() - under_before
-        meter.slope[:], meter.corners[:], meter.rises[:], meter.limit[:] = curves[1:]
+            under_before, extras.floor[:] = (energy.load < extras.floor).sum(), self.surrogate.floor
+            self.totals["violations"] += (energy.load < extras.floor).sum() - under_before
+        energy.slope[:], energy.corners[:], energy.rises[:], energy.limit[:] = curves[1:]
         self.totals["best_cost"] = math.inf
         kernels.loading.refresh(self.plant, self.state)
 

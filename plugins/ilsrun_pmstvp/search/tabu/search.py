@@ -106,6 +106,7 @@ class TabuSearch:
 
     def _offspring(self) -> Schedule:
         """A schedule between two of the elite, or while those are few, one near the best."""
+        # Its starts only order the jobs. They are whole numbers, so a factor of 16 keeps fractions.
         rng, count = self._rng, self._instance.n_jobs
         if not self._elite:
             best = self._graph.best[:count]

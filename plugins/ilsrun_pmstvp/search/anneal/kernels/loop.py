@@ -142,7 +142,7 @@ def anneal(
     `counter` is the random seed.
     """
     priced = uphill = 0
-    # A visit to a price spike leaves rounding in the running total.
+    # Summed afresh, since a very high price leaves rounding errors in the running total.
     incumbent.totals[COST] = 0.0
     for slot in range(len(energy.cost)):
         incumbent.totals[COST] += energy.cost[slot]

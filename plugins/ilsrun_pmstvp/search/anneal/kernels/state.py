@@ -44,6 +44,7 @@ class AnnealState(NamedTuple):
 class Corners(NamedTuple):
     """A bill's curves. `EnergyCost.sell` then holds their slope, and `net` the load."""
 
+    # The number of corners in each period.
     each: int
     stride: int
     loads: Singles  # [corner, period], flat
@@ -102,12 +103,12 @@ class Incumbent(NamedTuple):
     totals: Floats
 
 
-# The entries of `Record.totals`.
+# The entries of `Incumbent.totals`.
 COST, SLOTS_OVER, BEST_COST, LEAST_EXCESS = range(4)
 
 
 def steering_tariff(instance: Instance) -> tuple[Floats, Floats]:
-    """Buy and sell in typical prices. No spike is left that the weights could not outgrow."""
+    """Buy and sell in typical prices. Outliers are damped, so that the weights can exceed them."""
     unit = instance.typical_price
     return softened(instance.buy / unit), softened(instance.sell / unit)
 
@@ -131,7 +132,7 @@ def needs_floors(instance: Instance) -> bool:
 
 
 def enter_floor(energy: EnergyCost, floor: Floats, instance: Instance) -> None:
-    """Like `enter_curves`. Where there is no floor, a finite one is out of reach."""
+    """Like `enter_curves`. A period without a floor gets one that no load can fall below."""
     if energy.floors is not None:
         lowest = (instance.least_draw - instance.typical_draw) * instance.bill.meter.lengths
         energy.floors.exact[:] = np.maximum(floor, lowest)

@@ -21,9 +21,7 @@ NODE = record_type(
     "cost cost_from tardiness_price_from",
     "previous next",
 )
-TOTALS = record_type(
-    "placed critical excess makespan overrun target best_excess best_makespan", "cost best_cost"
-)
+TOTALS = record_type("placed critical excess makespan overrun target best_excess", "cost best_cost")
 
 
 class SequenceState(NamedTuple):

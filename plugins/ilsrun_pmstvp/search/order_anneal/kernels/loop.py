@@ -104,7 +104,7 @@ def anneal(
     """Returns the moves proposed, and the uphill ones made."""
     totals, proposed, uphill = state.totals[0], 0, 0
     _count_predecessors(plant, state)
-    # Iteration 0 makes no move and times all afresh, which also clears the sums of their rounding.
+    # Iteration 0 makes no move and times all afresh, which also removes accumulated rounding.
     for turn in range(moves + 1):
         counter += 4
         move, threshold = draw_move(plant, state, settings.critical_share, counter), np.inf

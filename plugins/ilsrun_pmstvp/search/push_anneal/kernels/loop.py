@@ -30,14 +30,14 @@ from ilsrun_pmstvp.search.shop.kernels.plant import NONE, Plant
 
 class Settings(NamedTuple):
     temperature: float
-    # See `propose`.
+    # Of 256 proposals, this many are shifts and this many swaps.
     shifts: int
     swaps: int
     # One proposal in eight may push four times as many.
     most_pushed: int
-    # The prices follow the load after every this many proposals.
+    # The proposals in a sweep. The marginal prices are updated before each sweep.
     sweep: int
-    # Tries in each sweep to exchange the tails of two identical machines.
+    # Tries in each sweep to exchange the later jobs of two identical machines.
     crossings: int
 
 

@@ -102,7 +102,7 @@ def keep_if_best(plant: Plant, table: PartialSchedule, best: Best) -> None:
 
 @kernel
 def rewind(plant: Plant, table: PartialSchedule, count: int) -> None:
-    """Keep only the first `count` placed jobs. With 0 it also clears the sums of their rounding."""
+    """Keep only the first `count` placed jobs. With 0 it also removes accumulated rounding."""
     counts, nodes = table.counts[0], table.nodes
     # A list may have been given up while jobs that were delayed had no place.
     for position in range(max(counts.placed, count), counts.reached):

@@ -1,4 +1,7 @@
-"""Relocating a block of consecutive jobs (or-opt), or swapping two blocks (cross exchange)."""
+"""Relocating a block of consecutive jobs, or swapping two blocks.
+
+These are or-opt (Or, 1976) and cross exchange (Taillard et al., 1997).
+"""
 
 from ilsrun_basics.compiling.jit import inner
 from ilsrun_basics.compiling.random_bits import below
@@ -119,6 +122,7 @@ def exchange(
     than `most`.
     """
     count = 1
+    # Of four blocks, this many are whole runs of one family or between two switches.
     runs_of_four = 3 if len(plant.setups) > 1 else 2 * (len(state.energy.switches) > 0)
     by_run = kind >= MOVE_BLOCK and bits >> 32 & 3 < runs_of_four
     if by_run:

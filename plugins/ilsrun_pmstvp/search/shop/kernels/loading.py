@@ -151,6 +151,7 @@ def schedule_of(plant: Plant, nodes: Records) -> Schedule:
         schedule.mode = (jobs["row"] - plant.extras.jobs["first_row"]).astype(np.int64)
     if plant.machines["is_switched"].any():
         schedule.switches = switches_of(plant, nodes)
+        # The setter rewrites the switches with a row for each period instead of each node.
         schedule.on = schedule.on
     return schedule
 

@@ -84,6 +84,7 @@ class State(NamedTuple):
     groups: Records  # [job]
     touched: Indices
     stack: Indices
+    # The jobs that the current move takes out of their sequences.
     lifted: Indices
     # The jobs that were involved in a violation at the start of the sweep.
     violating: Indices

@@ -11,7 +11,7 @@ from ilsrun_pmstvp.search.tabu.graph import Graph, Settings
 
 @inner
 def setup_slots(plant: Plant, settings: Settings, machine: int, before: int, job: int) -> int:
-    """The node `job` may be a tail, which needs none."""
+    """The node `job` may be the dummy end of a sequence, which needs no setup."""
     if settings.has_setups and job < plant.n_jobs:
         return plant.setups[setup_between(plant, machine, before, job)].slots
     return 0

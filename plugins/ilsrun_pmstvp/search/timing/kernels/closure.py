@@ -1,4 +1,4 @@
-"""The closure of the greatest weight (Picard, 1976), by push-relabel with global relabelling.
+"""A maximum-weight closure (Picard, 1976), by push-relabel (Goldberg and Tarjan, 1988).
 
 A closure is a set of nodes that no arc leaves. Gains flow along the arcs, which have no capacity
 limit, until losses absorb them. The nodes from which no loss can then be reached are the answer.
