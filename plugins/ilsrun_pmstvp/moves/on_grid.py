@@ -120,6 +120,8 @@ def apply_move(view: View, job: int, machine: int, start: int) -> float:
 @kernel
 def mode_of(view: View, job: int) -> int:
     """The mode in which a job runs, or will run when it is put back. The first is 0."""
+    if not 0 <= job < len(view.state.machine):
+        raise IndexError("there is no such job")
     return 0
 
 
@@ -239,9 +241,10 @@ def prepare() -> None:
     """Compile the moves. Call it from a part's `prepare`, so that it is not on the clock."""
     opened = View(*example(), np.zeros((1, 3), np.int64))
     for functions, arguments in [
-        ((place_of, remove, price_remove, cheapest_place), (0,)),
+        ((place_of, mode_of, remove, price_remove, cheapest_place), (0,)),
         ((price_insert, insert, price_move, apply_move, price_push, apply_push), (0, 0, 0)),
         ((price_swap, apply_swap), (0, 0)),
+        ((price_mode, apply_mode), (0, 0, 0, 0)),
     ]:
         for function in functions:
             compile_for(function, opened, *arguments)

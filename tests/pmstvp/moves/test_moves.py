@@ -78,8 +78,9 @@ def test_the_public_moves_refuse_what_would_corrupt_a_schedule():
     schedule = Schedule([0, 0], [0, 2])
     view = moves.view(instance, schedule)
     assert moves.price_move(view, 0, 5, 0) == moves.price_move(view, 0, 0, -9) == math.inf
-    with pytest.raises(IndexError):
-        moves.remove(view, 2)
+    for function in (moves.remove, moves.mode_of):
+        with pytest.raises(IndexError):
+            function(view, 2)
     with pytest.raises(ValueError, match="does not fit"):
         moves.apply_move(view, 1, 0, 0)
     assert schedule == Schedule([0, 0], [0, 2])
