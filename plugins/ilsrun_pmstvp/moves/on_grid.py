@@ -42,9 +42,14 @@ def view(instance: Instance, schedule: Schedule) -> View:
 
 
 @inner
-def _expect(view: View, job: int, placed: bool) -> None:
+def _expect_job(view: View, job: int) -> None:
     if not 0 <= job < len(view.state.machine):
         raise IndexError("there is no such job")
+
+
+@inner
+def _expect(view: View, job: int, placed: bool) -> None:
+    _expect_job(view, job)
     if placed and view.state.machine[job] == UNPLACED:
         raise ValueError("the job has been removed")
     if not placed and view.state.machine[job] != UNPLACED:
@@ -120,8 +125,7 @@ def apply_move(view: View, job: int, machine: int, start: int) -> float:
 @kernel
 def mode_of(view: View, job: int) -> int:
     """The mode in which a job runs, or will run when it is put back. The first is 0."""
-    if not 0 <= job < len(view.state.machine):
-        raise IndexError("there is no such job")
+    _expect_job(view, job)
     return 0
 
 

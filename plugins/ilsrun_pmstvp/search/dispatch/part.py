@@ -62,9 +62,9 @@ class Dispatch:
             return
         places_for(instance).compile()
         if is_decodable(instance):
-            from ilsrun_pmstvp.search.dispatch.rules import compile_rules
+            from ilsrun_pmstvp.search.dispatch.rules import compile_look_ahead
 
-            compile_rules(instance)
+            compile_look_ahead(instance)
 
     def construct(self, run: Run) -> Schedule | None:
         instance, best, least = run.instance, None, math.inf

@@ -21,10 +21,9 @@ from ilsrun_pmstvp.search.serial_generation.tables import Policy
 ORDERS_A_CALL = 16
 
 
-def compile_rules(instance: Instance) -> None:
-    decoder, empty = Decoder(instance), np.zeros(0, np.uint32)
-    decoder.compile()
+def compile_look_ahead(instance: Instance) -> None:
     if _may_look_ahead(instance):
+        decoder, empty = Decoder(instance), np.zeros(0, np.uint32)
         queue, orders = Queue(empty, np.zeros(0), empty, 0), orders_of(instance)
         compile_for(dispatch, decoder.plant, decoder.table, Policy(), orders, queue, 0, 0)
 

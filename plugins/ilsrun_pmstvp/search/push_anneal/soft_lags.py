@@ -1,6 +1,5 @@
 """The penalty weights of the time lags, which follow a falling target number of violations."""
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,12 +10,10 @@ from ilsrun_pmstvp.search.flow_shop import stages_of
 from ilsrun_pmstvp.search.push_anneal.kernels.lags import Penalties
 from ilsrun_pmstvp.search.shop.base import cost_unit, has_maximum_lag
 from ilsrun_pmstvp.search.shop.kernels.plant import plant_of
+from ilsrun_pmstvp.search.shop.weights import common_factor, rise_a_sweep
 
 if TYPE_CHECKING:
     from ilsrun_pmstvp.search.push_anneal.part import PushAnneal
-
-# So that no weight overflows within one call of the kernel.
-MOST_RISE_A_SWEEP = 0.1
 
 
 def suits_soft_lags(instance: Instance) -> bool:
@@ -36,7 +33,7 @@ class SoftLags:
             violating=np.zeros(len(plant.lags), np.uint32),
             fixed=part.fixed_penalty * plant.mean_length,
             quadratic=part.quadratic_penalty / plant.mean_length,
-            rise=math.exp(min(part.rise * sweep / self._jobs, MOST_RISE_A_SWEEP)),
+            rise=rise_a_sweep(part.rise, sweep, self._jobs),
             along_lags=int(256 * part.along_lags),
             focus=int(256 * part.violation_focus),
         )
@@ -46,6 +43,7 @@ class SoftLags:
         part, weights, wanted = self._part, self.penalties.weights, 0.0
         if progress < part.soft_share:
             wanted = self._jobs * geometric(part.violations, progress / part.soft_share)
-        surplus = (violations - wanted) / (violations + wanted + 1e-9)
         least, most = (each * self._unit for each in part.weights)
-        np.clip(weights * math.exp(part.common_rise * surplus), least, most, out=weights)
+        np.clip(
+            weights * common_factor(part.common_rise, violations, wanted), least, most, out=weights
+        )

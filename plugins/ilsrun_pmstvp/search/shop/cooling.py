@@ -26,6 +26,7 @@ from ilsrun_pmstvp.search.rounds import UphillTarget
 from ilsrun_pmstvp.search.shop import kernels
 from ilsrun_pmstvp.search.shop.base import PricingPart, relocation_cost
 from ilsrun_pmstvp.search.shop.joint import JointRound
+from ilsrun_pmstvp.search.shop.weights import common_factor, rise_a_sweep
 from ilsrun_pmstvp.search.shop.workspace import FIXED_PENALTY, Workspace, example
 
 Kind = Literal[
@@ -108,7 +109,7 @@ class Cooling(ShopMoves, UphillTarget):
         candidates, sweep = _Candidates(space, self.costed_from), int(mix.sum())
         jobs, scale = run.instance.n_jobs, relocation_cost(run.instance)
         tolerated = (max(self.first_violations * jobs, 1.0), self.last_violations)
-        rise = math.exp(min(self.rise * sweep / jobs, 0.1))
+        rise = rise_a_sweep(self.rise, sweep, jobs)
         while not (budget.is_over() or (seeking and candidates.has_any())):
             sweeps = max(budget.next_batch(sweep), self.least_sweeps)
             progress = self.cooled(joint.share if joint else budget.progress)
@@ -121,8 +122,7 @@ class Cooling(ShopMoves, UphillTarget):
             wanted = sweeps * sweep * geometric(self.uphill, progress)
             temperature.follow(uphill, wanted, budget.progress)
             allowed = 0.0 if seeking else sweeps * geometric(tolerated, progress)
-            surplus = (violations - allowed) / (violations + allowed + 1e-9)
-            space.scale_weights(math.exp(self.common_rise * surplus), *self.weights)
+            space.scale_weights(common_factor(self.common_rise, violations, allowed), *self.weights)
             candidates.update(progress)
             if repaired := self.repaired(space, budget):
                 candidates.keep(*space.checked(repaired))
