@@ -57,12 +57,31 @@ def test_the_milp_proof_equals_brute_force(instance):
     assert_truthful(instance, result)
 
 
+@pytest.mark.usefixtures("one_solver_process")
+@pytest.mark.parametrize("core_places", [1, 3])
+def test_a_core_without_the_optimum_proves_nothing(core_places):
+    instance = generate_pair(Recipe(6, 2, 24, 0.5)).variable
+    result = small.solve(
+        instance,
+        bounds="lagrangian",
+        constructors=["insertion", "anneal-tempering"],
+        operators="milp-proof",
+        plugin={"milp-proof": {"core_places": core_places, "repeatable_nodes": 10_000}},
+        stop={"iterations": 5},
+    )
+    (proof,) = (part for part in result.parts if part.name == "milp-proof")
+    assert proof.counters["cores"] > 0
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(bound_by("exhaustive", instance).objective)
+
+
 @given(small.tiny_instances)
 def test_the_prices_rule_out_no_place_of_an_optimal_schedule(instance):
     best, run = bound_by("exhaustive", instance), small.bare_run(instance)
     assume(best.solution is not None)
     LagrangianPlain(steps=300).bound(run)
-    places = Relaxation(instance, run.shared(LatestPrices).prices).places_within(best.objective)
+    bound, reduced_costs = Relaxation(instance, run.shared(LatestPrices).prices).reduced_costs()
+    places = bound + reduced_costs <= best.objective
     classes = instance.machine_class[best.solution.machine]
     assert places[np.arange(instance.n_jobs), classes, best.solution.start].all()
 

@@ -69,11 +69,6 @@ class Relaxation:
         margin = self._error_margin() + 1e-9 * np.abs(cheapest).sum()
         return float(self._supply_value() + cheapest.sum() - margin), table - cheapest
 
-    def places_within(self, cost: float) -> Flags:
-        """Reduced-cost fixing: [job, class, start] that a schedule of at most this cost can use."""
-        bound, reduced_costs = self.reduced_costs()
-        return reduced_costs <= cost - bound
-
     def _supply_value(self) -> float:
         """The part of the bound that does not depend on the jobs."""
         instance, energy, machine = self._instance, self._prices.energy, self._prices.machine

@@ -1,9 +1,11 @@
 """Closing the gap with the MILP, under an objective cutoff and after reduced-cost fixing."""
 
 import math
+from time import perf_counter
 from typing import ClassVar
 
 import attrs
+import numpy as np
 from attrs.validators import ge, gt, le
 
 from ilsrun import Run
@@ -13,7 +15,7 @@ from ilsrun_pmstvp.exact.milp import claims
 from ilsrun_pmstvp.exact.milp.base import CHOICE_FEATURES, MilpPart
 from ilsrun_pmstvp.exact.milp.formulations import estimate_entries
 from ilsrun_pmstvp.exact.symmetry import has_fixed_consumption
-from ilsrun_pmstvp.model.arrays import Flags
+from ilsrun_pmstvp.model.arrays import Floats
 from ilsrun_pmstvp.model.cost import adopt_if_cheaper, cost_of
 from ilsrun_pmstvp.model.features import UNTRANSLATED_RULE
 from ilsrun_pmstvp.model.instance import Instance
@@ -35,6 +37,10 @@ class MilpProof(MilpPart):
     coefficients remain. A first try gets `first_share` of the time left. With fixed consumption, or
     a gap below `promising_gap`, each try gets `share`.
 
+    With variable consumption, a try begins with a core problem (Balas and Zemel, 1980): the
+    places of least reduced cost, `core_places` a job on average, if they make at most
+    `core_entries` coefficients. It may hold the optimum and is solved sooner, but proves nothing.
+
     With rules beyond the paper's, a model of up to `small_jobs` jobs and `small_entries`
     coefficients gets `share` for each new best, or with up to `tiny_jobs` jobs `tiny_share`. It
     leaves the search `search_seconds`, unless it would get under `short_share`. A larger one gets
@@ -55,7 +61,7 @@ class MilpProof(MilpPart):
     share: float = attrs.field(default=0.5, validator=[gt(0), le(1)])
     tiny_share: float = attrs.field(default=0.95, validator=[gt(0), le(1)])
     short_share: float = attrs.field(default=0.4, validator=[gt(0), le(1)])
-    promising_gap: float = attrs.field(default=4e-4, validator=ge(0))
+    promising_gap: float = attrs.field(default=5e-4, validator=ge(0))
     hopeless_gap: float = attrs.field(default=0.01, validator=ge(0))
     small_jobs: int = attrs.field(default=15, validator=ge(0))
     small_entries: int = attrs.field(default=25_000, validator=ge(0))
@@ -64,6 +70,8 @@ class MilpProof(MilpPart):
     search_seconds: float = attrs.field(default=2.0, validator=ge(0))
     untimed_seconds: float = attrs.field(default=60.0, validator=gt(0))
     repeatable_nodes: int = attrs.field(default=50, validator=ge(1))
+    core_places: int = attrs.field(default=12, validator=ge(1))
+    core_entries: int = attrs.field(default=10_000, validator=ge(0))
     _tries: int = attrs.field(default=0, init=False)
     _failed_seconds: float = attrs.field(default=0.0, init=False)
     _last_cost: float = attrs.field(default=math.inf, init=False)
@@ -118,10 +126,17 @@ class MilpProof(MilpPart):
             return 0.0
         self._last_cost = known
         cutoff = claims.improvement_cutoff(instance, known)
-        empty, places = Schedule.empty(instance), _affordable_places(run, cutoff)
+        empty, floors = Schedule.empty(instance), _least_costs(run)
+        places = None if floors is None else floors <= cutoff
         if self.too_large(instance, empty, places):
             return 0.0
         self._tries, self._failed_seconds = self._tries + 1, seconds
+        # The core may take all the time: if it cannot be solved, neither can the whole.
+        deadline = perf_counter() + seconds
+        if floors is not None and (cheaper := self._from_core(run, floors, cutoff, seconds)):
+            return adopt_if_cheaper(instance, schedule, cheaper)
+        if (seconds := deadline - perf_counter()) < LEAST_SECONDS_IF_TINY / 2:
+            return 0.0
         run.count("models")
         answer = self.complete(
             empty,
@@ -137,6 +152,28 @@ class MilpProof(MilpPart):
             return 0.0
         return adopt_if_cheaper(instance, schedule, answer.schedule)
 
+    def _from_core(self, run: Run, floors: Floats, cutoff: float, seconds: float) -> Schedule | None:
+        """A schedule within the cutoff that uses only places of small reduced cost."""
+        instance, size = run.instance, self.core_places * run.instance.n_jobs
+        if _is_easy(instance) or (floors <= cutoff).sum() <= size:
+            return None
+        places = floors <= np.partition(floors, size, axis=None)[size]
+        if self.entries(instance, places=places) > self.core_entries:
+            return None
+        run.count("cores")
+        # Finding a schedule in a core takes primal heuristics, which HiGHS has the better of.
+        finder = attrs.evolve(self, solver="highs") if self.solver == "auto" else self
+        found = finder.complete(
+            Schedule.empty(instance),
+            seconds,
+            run,
+            cutoff=cutoff,
+            places=places,
+            wants_bound=False,
+            max_nodes=self.repeatable_nodes if run.repeatable else None,
+        ).schedule
+        return found if found is not None and cost_of(instance, found) <= cutoff else None
+
 
 @per_instance
 def _entries(instance: Instance) -> int:
@@ -149,9 +186,11 @@ def _is_easy(instance: Instance) -> bool:
     return has_fixed_consumption(instance) and not is_sequenced
 
 
-def _affordable_places(run: Run, cost: float) -> Flags | None:
+def _least_costs(run: Run) -> Floats | None:
+    """[job, class, start]: a bound on the cost of any schedule that uses the place."""
     prices, instance = run.shared(LatestPrices).prices, run.instance
     is_large = instance.n_jobs * instance.down.size > MAX_PRICED_PLACES
     if prices is None or is_large or instance.features - {UNTRANSLATED_RULE}:
         return None
-    return Relaxation(instance, prices).places_within(cost)
+    bound, reduced_costs = Relaxation(instance, prices).reduced_costs()
+    return bound + reduced_costs

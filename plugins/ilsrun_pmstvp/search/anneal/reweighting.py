@@ -45,8 +45,11 @@ class AnnealReweighting(AnnealPart):
     `climb`, plus as much again for every `patience` infeasible steps in a row. Temperatures are
     multiples of the mean. The other parameters are those of `anneal-tempering`.
 
-    After the trial, the mean stays below `later_mean_weight`, and the share `later_dual_mix` of the
-    energy price is the bound's dual price. The cost then guides it to the cheaper basins.
+    After the trial, the share `later_dual_mix` of the energy price is the bound's dual price, and
+    the mean stays below a ceiling, so that the cost guides the search to the cheaper basins. The
+    ceiling starts at `first_ceiling` and moves at the rate `ceiling_gain`, up to
+    `later_mean_weight`, to where the `feasible_share` of the steps end feasible. Some basins need
+    high weights, so one round in `high_every` has `later_mean_weight` as its ceiling.
     """
 
     name: ClassVar[str] = "anneal-reweighting"
@@ -58,21 +61,25 @@ class AnnealReweighting(AnnealPart):
     tight_weight: float = number(6.0)
     proposals: int = count(12_000_000, least=1)
     sweeps: int = number(20, least=1, most=1000)
-    rise: float = number(0.07)
-    smoothing: float = fraction(0.35)
+    rise: float = number(0.08)
+    smoothing: float = fraction(0.5)
     mean_weights: Pair = positives(0.05, 15.0)
     later_mean_weight: float = positive(3.0)
-    later_dual_mix: float = fraction(0.9)
+    later_dual_mix: float = fraction(0.87)
+    first_ceiling: float = positive(1.0)
+    ceiling_gain: float = fraction(0.05)
+    feasible_share: float = fraction(0.004)
+    high_every: int = count(4, least=1)
     fall: float = fraction(0.2)
     climb: float = fraction(0.008)
     patience: int = count(20, least=1)
-    uphill: float = positive(0.008, most=1)
+    uphill: float = positive(0.005, most=1)
     gains: Pair = positives(0.1, 0.01, most=10)
     calibration_steps: int = count(40)
     first_temperature: float = positive(0.22)
     fixed_penalty: float = number(0.5)
     # Mostly short shifts along one machine, which let jobs' peaks fit between each other.
-    mix: Mix = move_mix(30, 25, 20, 10, 30, 25, 260)
+    mix: Mix = move_mix(30, 25, 20, 10, 30, 25, 180)
     reach: float = positive(0.55, most=1e3)
     # As a constructor it follows one round of `anneal-tempering`, so it starts twice as long.
     seeking_proposals: int = count(10_000, least=1)
@@ -81,6 +88,7 @@ class AnnealReweighting(AnnealPart):
     # The highest mean weight in the last round's second half; 0 if that was too short to tell.
     highest_weight: float = attrs.field(default=0.0, init=False)
     _calls: int = attrs.field(default=0, init=False)
+    _ceiling: float = attrs.field(default=0.0, init=False)
 
     def declines(self, instance: Instance) -> str | None:
         return unless_small(instance, self.max_jobs) or super().declines(instance)
@@ -105,8 +113,11 @@ class AnnealReweighting(AnnealPart):
     def anneal(self, run: Run, start: Schedule, budget: Budget, seeking: bool) -> list[Chain]:
         chain = self.new_chain(run, start, budget, seeking=False)
         (least, most), ratio = self.mean_weights, new_temperature(self.first_temperature)
-        if self._calls > 2 and not seeking:
-            most = max(least, min(most, self.later_mean_weight))
+        highest = max(least, min(most, self.later_mean_weight))
+        is_later = self._calls > 2 and not seeking
+        adapts = is_later and self._calls % self.high_every > 0
+        if is_later:
+            most = min(self._ceiling or self.first_ceiling, highest) if adapts else highest
             chain.mix_in_duals(self.later_dual_mix)
         weight, self.highest_weight, step, infeasible_steps = most, 0.0, 0, 0
         while not (budget.is_over() or (seeking and chain.best)):
@@ -115,6 +126,9 @@ class AnnealReweighting(AnnealPart):
             uphill = chain.walk(self.sweeps, ratio.value * weight, self.rise, slots_over=0.0)
             ratio.adapt(uphill, self.uphill, self.gains[step > self.calibration_steps])
             infeasible_steps = 0 if chain.is_within_cap else infeasible_steps + 1
+            if adapts:
+                most *= math.exp(self.ceiling_gain * (self.feasible_share - chain.is_within_cap))
+                most = self._ceiling = max(least, min(most, highest))
             climb = min(self.climb * (1 + infeasible_steps / self.patience), self.fall)
             weight = min(
                 max(weight * math.exp(climb if infeasible_steps else -self.fall), least), most
