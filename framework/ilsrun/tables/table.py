@@ -1,5 +1,6 @@
 """A table as rows of cells."""
 
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 from unicodedata import normalize
@@ -69,6 +70,8 @@ class Table(NamedTuple):
         return InputError(cause, self.path, self.place(row, column))
 
 
+# Readers ask for the same few headings and names on every row.
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Text as it is compared: letter case and spacing do not count."""
     return " ".join((text if text.isascii() else normalize("NFKC", text)).casefold().split())

@@ -152,7 +152,9 @@ class MilpProof(MilpPart):
             return 0.0
         return adopt_if_cheaper(instance, schedule, answer.schedule)
 
-    def _from_core(self, run: Run, floors: Floats, cutoff: float, seconds: float) -> Schedule | None:
+    def _from_core(
+        self, run: Run, floors: Floats, cutoff: float, seconds: float
+    ) -> Schedule | None:
         """A schedule within the cutoff that uses only places of small reduced cost."""
         instance, size = run.instance, self.core_places * run.instance.n_jobs
         if _is_easy(instance) or (floors <= cutoff).sum() <= size:
