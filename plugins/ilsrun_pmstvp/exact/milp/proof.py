@@ -138,7 +138,9 @@ class MilpProof(MilpPart):
         if (seconds := deadline - perf_counter()) < LEAST_SECONDS_IF_TINY / 2:
             return 0.0
         run.count("models")
-        answer = self.complete(
+        # The two solvers are slow on different instances, so after a failure they take turns.
+        is_other = _is_easy(instance) and self._tries % 2 == 0
+        answer = (self._with_highs() if is_other else self).complete(
             empty,
             seconds,
             run,
@@ -152,6 +154,10 @@ class MilpProof(MilpPart):
             return 0.0
         return adopt_if_cheaper(instance, schedule, answer.schedule)
 
+    def _with_highs(self) -> "MilpProof":
+        """Unless the user has named a solver."""
+        return attrs.evolve(self, solver="highs") if self.solver == "auto" else self
+
     def _from_core(
         self, run: Run, floors: Floats, cutoff: float, seconds: float
     ) -> Schedule | None:
@@ -164,16 +170,19 @@ class MilpProof(MilpPart):
             return None
         run.count("cores")
         # Finding a schedule in a core takes primal heuristics, which HiGHS has the better of.
-        finder = attrs.evolve(self, solver="highs") if self.solver == "auto" else self
-        found = finder.complete(
-            Schedule.empty(instance),
-            seconds,
-            run,
-            cutoff=cutoff,
-            places=places,
-            wants_bound=False,
-            max_nodes=self.repeatable_nodes if run.repeatable else None,
-        ).schedule
+        found = (
+            self._with_highs()
+            .complete(
+                Schedule.empty(instance),
+                seconds,
+                run,
+                cutoff=cutoff,
+                places=places,
+                wants_bound=False,
+                max_nodes=self.repeatable_nodes if run.repeatable else None,
+            )
+            .schedule
+        )
         return found if found is not None and cost_of(instance, found) <= cutoff else None
 
 
