@@ -78,10 +78,10 @@ def read_plant(
     registry: Registry | None = None,
     edit: Callable[[Plant], Plant] = lambda plant: plant,
 ) -> Instance:
-    source = _read(path, findings, keeps_limits_apart, registry, edit)
+    source = _read(path, findings, keeps_limits_apart, registry, edit, releases_orders=True)
     for fault in source.state_faults:
         findings.warn(str(fault))
-    return with_orders_released(source.plant, source.open_end)
+    return source.plant
 
 
 def read_source(
@@ -97,6 +97,8 @@ def _read(
     keeps_limits_apart: bool,
     registry: Registry | None,
     edit: Callable[[Plant], Plant] = lambda plant: plant,
+    *,
+    releases_orders: bool = False,
 ) -> Source:
     with located(path):
         table = match_keys(read_toml(path), ["version"])
@@ -109,14 +111,17 @@ def _read(
         if (open_end := read_open_end(plant.open_end)) is None:
             return _build(file, file.horizon, keeps_limits_apart, rules)
         job_list, powers = JobList(file._replace(horizon=longest_horizon(file))), _powers(file)
-        *shorter, longest = horizons_to_try(file, open_end, job_list, _limit(powers))
+        horizons = horizons_to_try(file, open_end, job_list, _limit(powers))
         readings, notes = list(findings.readings), list(findings.notes)
-        for horizon in shorter:
-            source = _build(file, horizon, keeps_limits_apart, rules, job_list, powers)
-            if has_room(source.plant):
-                return source
+        for horizon in horizons:
             findings.readings[:], findings.notes[:] = readings, notes
-        return _build(file, longest, keeps_limits_apart, rules, job_list, powers)
+            source = _build(file, horizon, keeps_limits_apart, rules, job_list, powers)
+            if releases_orders:
+                # Before the test for room, which can then use the same dispatched schedule.
+                source = attrs.evolve(source, plant=with_orders_released(source.plant, open_end))
+            if horizon is horizons[-1] or has_room(source.plant):
+                break
+        return source
 
 
 def _powers(file: PlantFile) -> dict[str, Floats]:

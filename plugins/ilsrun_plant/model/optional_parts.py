@@ -33,7 +33,18 @@ def idle_jobs(instance: Instance) -> Collection[int]:
 
 def with_reporting(instance: Instance, **changes: Any) -> Instance:
     reporting = attrs.evolve(instance.reporting or Reporting(), **changes)
-    return attrs.evolve(instance, reporting=reporting)
+    return with_same_shop(instance, reporting=reporting)
+
+
+def with_same_shop(instance: Instance, **changes: Any) -> Instance:
+    """A copy with other windows or facts for reports. The shop's rules read neither.
+
+    It shares them if they have been derived, as that takes long on a large plant.
+    """
+    copy = attrs.evolve(instance, **changes)
+    if "shop" in vars(instance):
+        vars(copy)["shop"] = instance.shop
+    return copy
 
 
 def machine_label(instance: Instance, machine: int) -> str:

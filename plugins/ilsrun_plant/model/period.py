@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from ilsrun_plant.common.arrays import Flags, Ints
-from ilsrun_plant.model.optional_parts import with_reporting
+from ilsrun_plant.model.optional_parts import with_reporting, with_same_shop
 from ilsrun_plant.model.orders import orders_of
 from ilsrun_pmstvp import Instance, Schedule
 from ilsrun_pmstvp.analysis import Evaluation, baseline_for
@@ -52,7 +52,7 @@ def with_windows(instance: Instance, release: Ints, due: Ints) -> Instance:
             "release": np.where(release > instance.release, release, stated["release"]),
             "due": np.where(due < instance.due, due, stated["due"]),
         }
-    return attrs.evolve(instance, release=release, due=due, unnarrowed=stated)
+    return with_same_shop(instance, release=release, due=due, unnarrowed=stated)
 
 
 def without_later_prices(instance: Instance) -> Instance:

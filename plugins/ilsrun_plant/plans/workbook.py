@@ -3,7 +3,7 @@
 import io
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import date, datetime
 from typing import Any
@@ -43,8 +43,18 @@ def workbook_bytes(sheets: Sequence[Sheet], warning: str) -> bytes:
 
 def add_sheet(workbook: Any, sheet: Sheet, warning: str, index: int | None = None) -> Any:
     target = workbook.create_sheet(sheet.title, index)
+    if workbook.write_only:
+        # openpyxl's own method finds out by an exception that an entry is a cell, which is slow.
+        target._values_to_row = _placed
     _SheetWriter(target, sheet).write(warning)
     return target
+
+
+def _placed(cells: Sequence[Any], row: int) -> Iterator[Any]:
+    for column, cell in enumerate(cells, 1):
+        if cell is not None:
+            cell.row, cell.column = row, column
+            yield cell
 
 
 def saved(workbook: Any) -> bytes:
@@ -147,17 +157,19 @@ class _SheetWriter:
         return len(f"{cell:,.2f}" if isinstance(cell, float) else str(cell or ""))
 
     def _cell(self, content: Cell, is_bold: bool, fill: str | None) -> Any:
-        if (value := _value(content)) is None and self._sheet.title == layout.RECORD:
-            # Nobody sees a hidden sheet's borders, and most of its cells are blank.
-            return None
         if not self._target.parent.write_only:
-            return self._new_cell(value, is_bold, fill)
-        # Such a sheet writes each cell out at once, so one object serves all that are equal.
-        if (key := (value, type(value), is_bold, fill)) not in self._cells:
-            self._cells[key] = self._new_cell(value, is_bold, fill)
+            return self._new_cell(_value(content), is_bold, fill)
+        # Such a sheet writes each cell out at once, so one object serves all that are equal. The
+        # two times of a repeated hour count as equal, but are written differently.
+        same = _value(content) if isinstance(content, datetime) else content
+        if (key := (same, type(same), is_bold, fill)) not in self._cells:
+            self._cells[key] = self._new_cell(_value(content), is_bold, fill)
         return self._cells[key]
 
     def _new_cell(self, value: Cell, is_bold: bool, fill: str | None) -> Any:
+        if value is None and self._sheet.title == layout.RECORD:
+            # Nobody sees a hidden sheet's borders, and most of its cells are blank.
+            return None
         cell = WriteOnlyCell(self._target, value)
         if isinstance(value, str):
             cell.data_type = "s"

@@ -5,6 +5,7 @@ can be kept.
 """
 
 from datetime import datetime, time, timedelta
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from ilsrun_pmstvp.analysis import ListScheduler
 # If no schedule is found that keeps the hard due times, fewer orders are held back: as many as
 # would be with these shares of the capacity.
 CAPACITY_SHARES = (1.0, 0.75, 0.5)
+# Releasing the orders and testing for room ask about the same instance.
+_known: WeakKeyDictionary[Instance, tuple[Ints, bool]] = WeakKeyDictionary()
 
 
 def with_orders_released(instance: Instance, open_end: OpenEnd | None) -> Instance:
@@ -97,13 +100,16 @@ def _mondays(instance: Instance) -> list[int]:
 
 def _dispatched(instance: Instance) -> tuple[Ints, bool]:
     """The jobs' ends by earliest due date, and whether that keeps all due times and waits."""
+    if instance in _known:
+        return _known[instance]
     due, is_dated = _wanted_ends(instance)
     urgency = _least_in_order(instance, np.where(is_dated, due, instance.n_slots + 1))
     pinned = list(pinned_jobs(instance))
     urgency[pinned] = instance.release[pinned] + urgency.min() - instance.n_slots
     jobs, anywhere = np.argsort(urgency, kind="stable"), np.full(instance.n_jobs, -1)
     _, ends, excess = ListScheduler(instance).place(jobs, anywhere, instance.release)
-    return ends, not excess and bool((ends <= instance.due).all())
+    _known[instance] = ends, not excess and bool((ends <= instance.due).all())
+    return _known[instance]
 
 
 def _with_undated_in_period(instance: Instance, is_dated: Flags) -> Instance:

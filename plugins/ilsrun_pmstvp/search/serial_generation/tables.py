@@ -129,7 +129,8 @@ def option_rows(plant: Plant, machines: Records) -> Records:
 def _empty(instance: Instance) -> PartialSchedule:
     plant, room = plant_of(instance), _room(instance)
     options = _options(plant)
-    capacity = past_the_horizon(plant.capacity + TOLERANCE / 2)
+    capacity = past_the_horizon(plant.capacity)
+    capacity += TOLERANCE / 2
     return PartialSchedule(
         nodes=_nodes(instance, plant, len(room) > 0),
         options=options,
