@@ -10,7 +10,6 @@ def register_parts(register: Register) -> None:
     from ilsrun_pmstvp.exact.branching.part import Branching
     from ilsrun_pmstvp.exact.exhaustive.part import Exhaustive
     from ilsrun_pmstvp.exact.lagrangian.part import Lagrangian
-    from ilsrun_pmstvp.exact.milp.polish import MilpPolish
     from ilsrun_pmstvp.exact.milp.proof import MilpProof
     from ilsrun_pmstvp.exact.milp.rounding import MilpRounding
     from ilsrun_pmstvp.exact.milp.stock_rounding import StockRounding
@@ -47,7 +46,7 @@ def register_parts(register: Register) -> None:
     register(Pmstvp)
     register(Obstacles, Lagrangian, Exhaustive, OneMachine, Subsets, TimeSweep, MilpProof)
     register(Branching, Anneal, Resequence, MachinePatterns)
-    register(Milp, MilpSearch, MilpRepair, MilpRounding, MilpPolish, StockRounding, MilpWindows)
+    register(Milp, MilpSearch, MilpRepair, MilpRounding, StockRounding, MilpWindows)
     register(published.PublishedReader, published.PublishedSchedule, json_instance.JsonReader)
     register(StandardReader)
     register(insertion.Insertion, insertion.FirstFit, insertion.BestFit, insertion.Regret)

@@ -22,7 +22,7 @@ OTHERS = """
     full-weeks/JSP-21 busy/1-1
 """.split()  # noqa: SIM905
 # The MILP solvers stop by the clock, so what they find in their time does not repeat.
-TIMED_PARTS = ["milp", "milp-proof", "milp-polish", "milp-rounding", "milp-repair", "milp-search"]
+TIMED_PARTS = ["milp", "milp-proof", "milp-rounding", "milp-repair", "milp-search"]
 
 
 def _outcome(instance, preset):

@@ -86,16 +86,15 @@ def proved_plants(first_seed):
             yield seed, data, optimum
 
 
-def excess_over(optimum, data, seed, **options):
+def excess_over(optimum, data, seed):
     """What the default preset's schedule costs above the optimum, or 0; and the run's result."""
-    overrides = {"stop.target": optimum + _allowance(optimum) / 2} | options.pop("overrides", {})
+    overrides = {"stop.target": optimum + _allowance(optimum) / 2}
     result = ilsrun.solve(
         instance_from_data(data),
         time_limit=SECONDS,
         workers=1,
         seed=seed,
         overrides=overrides,
-        **options,
     )
     cost = math.inf if result.objective is None else checked_cost(data, result.solution_data)
     assert cost >= optimum - 10 * _allowance(optimum), f"the MILP's proof is wrong for seed {seed}"
@@ -103,12 +102,10 @@ def excess_over(optimum, data, seed, **options):
 
 
 def at_their_optimum():
-    misses = unpolished = 0
+    misses = 0
     for seed, data, optimum in islice(proved_plants(FIRST_SEED), PLANTS):
-        unpolished += excess_over(optimum, data, seed, disable=["milp-polish"])[0] > 0
         if excess := excess_over(optimum, data, seed)[0]:
             misses += 1
             yield f"plant {seed}, above its optimum of {optimum:.7g}", excess, None
     yield "plants passed over, as infeasible or unproved", seed + 1 - FIRST_SEED - PLANTS, None
-    yield "not at the optimum without milp-polish", unpolished, None
     yield f"of {PLANTS} plants, not at the optimum in {SECONDS} s", misses, MOST_MISSES

@@ -69,7 +69,6 @@ OWN_INSTANCES = {name: LINE | {"makespan_cost": 1} for name in COMPACT} | {
     "resequence": {"jobs": THREE_JOBS, "buy": [3, 1, 2] * 4},
     "stock-rounding": SILO,
     "milp-windows": SILO,
-    "milp-polish": LINE | {"buy": [3, 1, 2] * 8, "peak_charges": [{"price": 2}]},
     "milp-rounding": {"jobs": THREE_JOBS * 4, "machines": [{}, {}], "buy": [3, 1, 2] * 8},
 }
 SHOP_COMPANY = {

@@ -9,7 +9,7 @@ from tests.pmstvp.small import REGISTRY
 
 QUICK = {
     "iterations": 2,
-    "disable": ["milp", "milp-polish", "milp-proof", "milp-rounding", "lagrangian"],
+    "disable": ["milp", "milp-proof", "milp-rounding", "lagrangian"],
     "overrides": {"plugin.shop-anneal.moves": 30_000},
 }
 

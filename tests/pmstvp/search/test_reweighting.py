@@ -29,8 +29,9 @@ def test_it_finds_the_optimum_of_a_tiny_instance(instance):
 
 
 def test_the_weight_tells_a_tight_cap_from_a_loose_one():
-    loose = TIGHT.replace(cap=1.3 * TIGHT.cap)
-    assert (walked(loose, 2e6).is_tight, walked(TIGHT, 2e6).is_tight) == (False, True)
+    # At its own cap the instance is near the threshold, where either answer is right.
+    loose, tight = (TIGHT.replace(cap=factor * TIGHT.cap) for factor in (1.3, 0.97))
+    assert (walked(loose, 2e6).is_tight, walked(tight, 2e6).is_tight) == (False, True)
 
 
 def test_a_walk_too_short_to_tell_does_not_call_the_cap_tight():
