@@ -126,21 +126,21 @@ class MilpProof(MilpPart):
             return 0.0
         self._last_cost = known
         cutoff = claims.improvement_cutoff(instance, known)
-        empty, floors = Schedule.empty(instance), _least_costs(run)
-        places = None if floors is None else floors <= cutoff
+        empty, least_costs = Schedule.empty(instance), _least_costs(run)
+        places = None if least_costs is None else least_costs <= cutoff
         if self.too_large(instance, empty, places):
             return 0.0
         self._tries, self._failed_seconds = self._tries + 1, seconds
         # The core may take all the time: if it cannot be solved, neither can the whole.
         deadline = perf_counter() + seconds
-        if floors is not None and (cheaper := self._from_core(run, floors, cutoff, seconds)):
+        if cheaper := self._from_core(run, least_costs, cutoff, seconds):
             return adopt_if_cheaper(instance, schedule, cheaper)
         if (seconds := deadline - perf_counter()) < LEAST_SECONDS_IF_TINY / 2:
             return 0.0
         run.count("models")
         # The two solvers are slow on different instances, so after a failure they take turns.
-        is_other = _is_easy(instance) and self._tries % 2 == 0
-        answer = (self._with_highs() if is_other else self).complete(
+        is_turn_of_highs = _is_easy(instance) and self._tries % 2 == 0
+        answer = (self._with_highs() if is_turn_of_highs else self).complete(
             empty,
             seconds,
             run,
@@ -155,34 +155,31 @@ class MilpProof(MilpPart):
         return adopt_if_cheaper(instance, schedule, answer.schedule)
 
     def _with_highs(self) -> "MilpProof":
-        """Unless the user has named a solver."""
+        """This part with HiGHS as its solver, unless the user has named one."""
         return attrs.evolve(self, solver="highs") if self.solver == "auto" else self
 
     def _from_core(
-        self, run: Run, floors: Floats, cutoff: float, seconds: float
+        self, run: Run, least_costs: Floats | None, cutoff: float, seconds: float
     ) -> Schedule | None:
         """A schedule within the cutoff that uses only places of small reduced cost."""
         instance, size = run.instance, self.core_places * run.instance.n_jobs
-        if _is_easy(instance) or (floors <= cutoff).sum() <= size:
+        if least_costs is None or _is_easy(instance) or (least_costs <= cutoff).sum() <= size:
             return None
-        places = floors <= np.partition(floors, size, axis=None)[size]
+        places = least_costs <= np.partition(least_costs, size, axis=None)[size]
         if self.entries(instance, places=places) > self.core_entries:
             return None
         run.count("cores")
-        # Finding a schedule in a core takes primal heuristics, which HiGHS has the better of.
-        found = (
-            self._with_highs()
-            .complete(
-                Schedule.empty(instance),
-                seconds,
-                run,
-                cutoff=cutoff,
-                places=places,
-                wants_bound=False,
-                max_nodes=self.repeatable_nodes if run.repeatable else None,
-            )
-            .schedule
+        # HiGHS's primal heuristics find a schedule in a core sooner than CBC's.
+        answer = self._with_highs().complete(
+            Schedule.empty(instance),
+            seconds,
+            run,
+            cutoff=cutoff,
+            places=places,
+            wants_bound=False,
+            max_nodes=self.repeatable_nodes if run.repeatable else None,
         )
+        found = answer.schedule
         return found if found is not None and cost_of(instance, found) <= cutoff else None
 
 
